@@ -1,0 +1,25 @@
+"""Spherical unit vectors. θ is measured from +z and φ from +x toward +y, in radians."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from arraysmith.model.constants import Reals
+
+
+def radial(theta: ArrayLike, phi: ArrayLike) -> Reals:
+    sine = np.sin(theta)
+    return np.stack(np.broadcast_arrays(sine * np.cos(phi), sine * np.sin(phi), np.cos(theta)), axis=-1)
+
+
+def theta_hat(theta: ArrayLike, phi: ArrayLike) -> Reals:
+    return radial(np.add(theta, np.pi / 2), phi)
+
+
+def phi_hat(phi: ArrayLike) -> Reals:
+    return np.stack([-np.sin(phi), np.cos(phi), np.zeros_like(phi, dtype=float)], axis=-1)
+
+
+def angles(vectors: Reals) -> tuple[Reals, Reals]:
+    """θ in 0 to π and φ in 0 to 2π of vectors of any length, shaped (..., 3)."""
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    return np.arctan2(np.hypot(x, y), z), np.arctan2(y, x) % (2 * np.pi)

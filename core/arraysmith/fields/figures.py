@@ -1,0 +1,94 @@
+"""The key figures of a pattern, all taken at its true peak."""
+
+import math
+
+import numpy as np
+from scipy.optimize import brentq
+
+from arraysmith.fields.directions import angles, phi_hat, radial, theta_hat
+from arraysmith.fields.lobes import Survey, find_peak, highest_sidelobe
+from arraysmith.model.constants import Reals
+from arraysmith.model.errors import Notice
+from arraysmith.model.pattern import Pattern, component_power, decibels
+
+LARGEST_RATIO_DB = 100.0
+"""Stands for an infinite front-to-back or axial ratio."""
+
+
+def peak_figures(grid: Survey) -> dict[str, float]:
+    """Gain, directivity and the direction of the peak."""
+    direction, gain = find_peak(grid)
+    theta, phi = np.round(np.degrees(angles(direction)), 4)
+    return {
+        "gain_dbi": float(decibels(gain)),
+        "directivity_dbi": float(decibels(gain / grid.radiated_share)),
+        "peak_theta_deg": float(theta),
+        "peak_phi_deg": float(phi % 360) if 1e-3 < theta < 180 - 1e-3 and phi < 360 - 1e-3 else 0.0,
+    }
+
+
+def key_figures(grid: Survey) -> dict[str, float]:
+    """`peak_figures`, and those that describe the beam's shape. One that the pattern does not have is left out."""
+    pattern, figures = grid.pattern, peak_figures(grid)
+    theta, phi = math.radians(figures["peak_theta_deg"]), math.radians(figures["peak_phi_deg"])
+    peak, gain = radial(theta, phi), 10 ** (figures["gain_dbi"] / 10)
+
+    widths = {"beamwidth_theta_deg": _beamwidth(pattern, peak, theta_hat(theta, phi), gain)}
+    if not _is_omnidirectional(pattern, theta, gain, widths["beamwidth_theta_deg"]):
+        widths["beamwidth_phi_deg"] = _beamwidth(pattern, peak, phi_hat(phi), gain)
+    if existing := {name: math.degrees(width) for name, width in widths.items() if width is not None}:
+        figures |= {"beamwidth_deg": min(existing.values()), **existing}
+
+    if (sidelobe := highest_sidelobe(grid, peak)) is not None:
+        figures["sidelobe_db"] = min(float(decibels(sidelobe / gain)), 0.0)
+    if not pattern.over_ground or theta > math.radians(1):
+        back = pattern.gain(theta if pattern.over_ground else np.pi - theta, phi + np.pi)
+        figures["front_to_back_db"] = float(np.clip(-decibels(back / gain), 0, LARGEST_RATIO_DB))
+    figures["axial_ratio_db"] = float(axial_ratio_db(pattern, np.array(theta), np.array(phi)))
+    return figures
+
+
+def axial_ratio_db(pattern: Pattern, theta: Reals, phi: Reals) -> Reals:
+    amplitudes = pattern.amplitudes(theta, phi)
+    right, left = (np.sqrt(component_power(*amplitudes, phi, hand)) for hand in ("rhcp", "lhcp"))
+    return np.minimum(-decibels(((right - left) / (right + left + 1e-300)) ** 2), LARGEST_RATIO_DB)
+
+
+def sampling_notices(grid: Survey) -> list[Notice]:
+    if grid.resolved:
+        return []
+    across = grid.pattern.electrical_radius / np.pi
+    return [
+        Notice(
+            f"The antenna is {across:,.0f} wavelengths across, and its lobes are finer than the search for them. "
+            "The peak, the sidelobe level and the directivity are estimates."
+        )
+    ]
+
+
+def _is_omnidirectional(pattern: Pattern, theta: float, gain: float, theta_width: float | None) -> bool:
+    """Whether the beam is a ring round the z axis, which a great circle would leave although the beam goes on."""
+    if theta_width is None or min(theta, np.pi - theta) < theta_width / 2:
+        return False
+    phi = np.linspace(0, 2 * np.pi, int(min(4 * pattern.electrical_width, 2000)) + 36)
+    return bool(pattern.gain(theta, phi).min() > gain / 2)
+
+
+def _beamwidth(pattern: Pattern, peak: Reals, along: Reals, gain: float) -> float | None:
+    """The angle between the half-power points on the great circle that leaves `peak` toward `along`."""
+
+    def excess(offsets: Reals | float) -> Reals:
+        return pattern.gain(*angles(np.outer(np.cos(offsets), peak) + np.outer(np.sin(offsets), along))) / gain - 0.5
+
+    def edge(side: int) -> float | None:
+        start, step = 0.0, 0.3 / (pattern.electrical_radius + 3)
+        while start < 2 * np.pi:
+            offsets = start + step * np.arange(33)
+            if (below := excess(side * offsets[1:]) < 0).any():
+                first = int(below.argmax())
+                return float(brentq(lambda x: excess(side * x)[0], *offsets[first : first + 2], xtol=1e-5 * step))
+            start, step = offsets[-1], min(1.3 * step, 0.05)
+        return None
+
+    one, other = edge(1), edge(-1)
+    return None if one is None or other is None else one + other

@@ -1,0 +1,1 @@
+"""Reads and writes files that belong to no one kind of design."""

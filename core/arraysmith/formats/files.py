@@ -1,0 +1,63 @@
+"""Reads text as people save it, and writes files so that a failure leaves the old one whole."""
+
+import codecs
+import os
+import secrets
+import shutil
+from pathlib import Path
+
+from arraysmith.model.errors import InputError
+
+LARGEST_FILE = 50_000_000
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path) -> str:
+    """The file's text with plain line ends. Without a byte-order mark it is UTF-8, UTF-16 or else Windows-1252."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", place=str(path)) from None
+    if len(data) > LARGEST_FILE:
+        raise InputError(f"is larger than the limit of {LARGEST_FILE // 10**6} MB", place=str(path))
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "")
+    if not encoding and data.count(0) > len(data) // 4:
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"is not valid {encoding.upper()} text", place=str(path)) from None
+        text = data.decode("cp1252", "replace")
+    text = text.partition("\x1a")[0].rstrip("\0")
+    if "\0" in text:
+        raise InputError("is not a text file", place=str(path))
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "")
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    """Write beside `path`, flush to the disk, and only then take its place."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
+    try:
+        try:
+            if target.exists() and not os.access(target, os.W_OK):
+                raise PermissionError(0, "the file is read-only")
+            with draft.open("xb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", place=str(path)) from None

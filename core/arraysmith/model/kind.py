@@ -1,0 +1,41 @@
+"""What a kind of design gives the rest of the program."""
+
+import importlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from arraysmith.model.design import Design
+from arraysmith.model.progress import Progress
+from arraysmith.model.result import Result
+from arraysmith.model.scene import Preview
+
+
+def deferred(module: str, function: str) -> Callable[..., Any]:
+    """A function whose module is imported at the first call, so that the window opens before the solvers load."""
+    return lambda *arguments: getattr(importlib.import_module(module), function)(*arguments)
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """An edit that the window offers on a design as a whole."""
+
+    title: str
+    applies: Callable[[Any], bool]
+    apply: Callable[[Any], Design]
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    title: str
+    design: type[Design]
+    starters: Mapping[str, Mapping[str, Any]]
+    """The entries of the New menu, and the keys of the design that each one makes."""
+    preview: Callable[[Any], Preview]
+    solve: Callable[[Any, Progress], Result]
+    method: str
+    """The method and its assumptions in a few sentences, for reports."""
+    conversions: tuple[Conversion, ...] = ()
+    writers: Mapping[str, Callable[[Any], str]] = field(default_factory=dict)
+    """Text formats of the design itself, by extension."""

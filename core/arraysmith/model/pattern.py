@@ -1,0 +1,91 @@
+"""A far field that can be evaluated in any direction."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from arraysmith.model.constants import ETA_0, Complexes, Reals
+
+FLOOR_DB = -200.0
+
+
+def decibels(power_ratio: ArrayLike) -> Reals:
+    return 10 * np.log10(np.maximum(power_ratio, 10 ** (FLOOR_DB / 10)))
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """`evaluate` maps flat arrays of θ and φ in radians to r·E_θ and r·E_φ in peak volts, without e^(−jkr)."""
+
+    evaluate: Callable[[Reals, Reals], tuple[Complexes, Complexes]]
+    power: float
+    """The power in watts that gain refers to."""
+    electrical_radius: float
+    """k times the radius of a sphere round the sources, images included. It bounds the detail in θ."""
+    electrical_width: float
+    """k times the radius of a vertical cylinder round the sources. It bounds the detail in φ."""
+    over_ground: bool = False
+    mirror_normal: Reals | None = None
+    """For sources that lie in one plane, its normal: every lobe then has a twin behind the plane."""
+
+    @property
+    def theta_limit(self) -> float:
+        return np.pi / 2 if self.over_ground else np.pi
+
+    def amplitudes(self, theta: ArrayLike, phi: ArrayLike) -> tuple[Complexes, Complexes]:
+        """The θ and φ components at angles in radians, scaled so that their squares add up to the gain."""
+        e_theta, e_phi = self._field(theta, phi)
+        scale = np.sqrt(2 * np.pi / (ETA_0 * self.power))
+        return scale * e_theta, scale * e_phi
+
+    def gain(self, theta: ArrayLike, phi: ArrayLike) -> Reals:
+        """Gain as a ratio, at angles in radians."""
+        along_theta, along_phi = self.amplitudes(theta, phi)
+        return np.abs(along_theta) ** 2 + np.abs(along_phi) ** 2
+
+    def field(self, theta_deg: ArrayLike, phi_deg: ArrayLike) -> tuple[Complexes, Complexes]:
+        """r·E_θ and r·E_φ in peak volts, with the phase referred to the origin. The angles broadcast."""
+        return self._field(np.radians(theta_deg), np.radians(phi_deg))
+
+    def gain_dbi(self, theta_deg: ArrayLike, phi_deg: ArrayLike, component: str = "total") -> Reals:
+        """Gain in dBi of `total`, `theta`, `phi`, `rhcp`, `lhcp`, `ludwig3-x` or `ludwig3-y`."""
+        theta, phi = np.radians(theta_deg), np.radians(phi_deg)
+        return decibels(component_power(*self.amplitudes(theta, phi), phi, component))
+
+    def _field(self, theta: ArrayLike, phi: ArrayLike) -> tuple[Complexes, Complexes]:
+        thetas, phis = np.broadcast_arrays(np.asarray(theta, float), np.asarray(phi, float))
+        e_theta, e_phi = self.evaluate(thetas.ravel(), phis.ravel())
+        return e_theta.reshape(thetas.shape), e_phi.reshape(thetas.shape)
+
+
+COMPONENTS = {
+    "total": "Total",
+    "theta": "θ",
+    "phi": "φ",
+    "rhcp": "RHCP",
+    "lhcp": "LHCP",
+    "ludwig3-x": "Ludwig-3 x",
+    "ludwig3-y": "Ludwig-3 y",
+}
+
+
+def component_power(e_theta: Complexes, e_phi: Complexes, phi: ArrayLike, component: str) -> Reals:
+    """The squared magnitude of one polarisation. With e^(+jωt), θ̂ − jφ̂ is right-handed."""
+    match component:
+        case "total":
+            return np.abs(e_theta) ** 2 + np.abs(e_phi) ** 2
+        case "theta":
+            return np.abs(e_theta) ** 2
+        case "phi":
+            return np.abs(e_phi) ** 2
+        case "rhcp":
+            return np.abs(e_theta + 1j * e_phi) ** 2 / 2
+        case "lhcp":
+            return np.abs(e_theta - 1j * e_phi) ** 2 / 2
+        case "ludwig3-x":
+            return np.abs(e_theta * np.cos(phi) - e_phi * np.sin(phi)) ** 2
+        case "ludwig3-y":
+            return np.abs(e_theta * np.sin(phi) + e_phi * np.cos(phi)) ** 2
+    raise ValueError(f"component must be one of {', '.join(COMPONENTS)}, not {component!r}")

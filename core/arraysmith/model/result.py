@@ -1,0 +1,79 @@
+"""The result of a solve, which has the same shape for every kind of design."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arraysmith.model.design import Design
+from arraysmith.model.errors import Notice
+from arraysmith.model.network import Network
+from arraysmith.model.pattern import Pattern
+from arraysmith.model.plots import Sheet
+from arraysmith.model.scene import Scene
+
+Table = Mapping[str, NDArray[Any]]
+"""Equally long columns. NaN marks a value that does not exist."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The names of metrics and columns end in their unit. A metric that does not apply is left out."""
+
+    design: Design
+    metrics: Mapping[str, float]
+    tables: Mapping[str, Table]
+    warnings: tuple[Notice, ...]
+    scene: Scene
+    pattern: Pattern | None = None
+    network: Network | None = None
+    swept_networks: Mapping[float, Network] = field(default_factory=dict)
+    """The port matrices at each frequency of the sweep, in hertz."""
+    _embedded: Callable[[int], Pattern] | None = None
+    _sheets: Callable[[], tuple[Sheet, ...]] = tuple
+    _retained: object = None
+    """Costly intermediate results, which the next solve can reuse while this result is alive."""
+
+    @property
+    def port_count(self) -> int:
+        return len(self.network.voltages) if self.network else 0
+
+    def embedded_pattern(self, port: int) -> Pattern:
+        """The pattern with 1 V behind the reference impedance at `port`, counted from 1, and the others ended in it.
+
+        Its gain is realised gain: it refers to the power available from that source.
+        """
+        if self._embedded is None or not 1 <= port <= self.port_count:
+            raise IndexError(f"there is no port {port}: ports count from 1, and there are {self.port_count}")
+        return self._embedded(port - 1)
+
+    @cached_property
+    def sheets(self) -> tuple[Sheet, ...]:
+        """The kind's own plots, worked out when first asked for."""
+        return self._sheets()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data for strict JSON, as `--json` prints it."""
+        return {
+            "name": self.design.name,
+            "kind": self.design.kind,
+            "frequency_hz": self.design.frequency,
+            "warnings": [notice.text for notice in self.warnings],
+            "metrics": dict(self.metrics),
+            "tables": {
+                name: {heading: _plain(column) for heading, column in table.items()}
+                for name, table in self.tables.items()
+            },
+        }
+
+    def __repr__(self) -> str:
+        return f"Result({self.design.name!r}, metrics={dict(self.metrics)}, tables={list(self.tables)})"
+
+
+def _plain(column: NDArray[Any]) -> list[Any]:
+    if column.dtype.kind == "f":
+        return np.where(np.isfinite(column), column, np.array(None)).tolist()
+    return column.tolist()

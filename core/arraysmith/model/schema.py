@@ -1,0 +1,116 @@
+"""Reads a model's declarations into plain descriptions, for forms, reports, messages and the manual."""
+
+import functools
+import types
+import typing
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel
+
+from arraysmith.model.quantities import Length, format_quantity, with_symbols
+
+Form = Literal["number", "count", "length", "flag", "text", "choice", "group", "variants", "table", "mapping"]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One field of a model. With `parts` it is a tuple of that many values of its form."""
+
+    name: str
+    label: str
+    help: str
+    form: Form
+    default: Any
+    required: bool
+    optional: bool
+    page: str
+    parts: tuple[str, ...]
+    blank: str
+    initial: Any
+    multiline: bool
+    limits: Mapping[str, float]
+    unit: str = ""
+    choices: tuple[str, ...] = ()
+    model: type[BaseModel] | None = None
+    variants: Mapping[str, type[BaseModel]] = field(default_factory=dict)
+
+    def text(self, value: Any, digits: int | None = None) -> str:
+        """A single value of this setting as people read and type it."""
+        if value is None:
+            return ""
+        if isinstance(value, tuple):
+            return ", ".join(self.text(item, digits) for item in value)
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, Length):
+            return with_symbols(f"{format_quantity(value.value, '', digits)} {value.unit}")
+        if isinstance(value, float):
+            return with_symbols(format_quantity(value, self.unit, digits))
+        return str(value)
+
+
+def _shape(annotation: Any, markers: list[Any]) -> dict[str, Any]:
+    """The form of a type, and what goes with that form."""
+    origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
+    if origin is Annotated:
+        return _shape(arguments[0], [*markers, *arguments[1:]])
+    if origin in (typing.Union, types.UnionType):
+        members = [member for member in arguments if member is not type(None)]
+        if len(members) == 1:
+            return _shape(members[0], markers)
+        return {"form": "variants", "variants": {member.model_fields["type"].default: member for member in members}}
+    if origin is Literal:
+        return {"form": "choice", "choices": arguments}
+    if origin is tuple:
+        item = _shape(arguments[0], markers)
+        return {**item, "form": "table"} if arguments[-1] is Ellipsis else item
+    if origin is dict:
+        return {"form": "mapping"}
+    if issubclass(annotation, BaseModel):
+        return {"form": "group", "model": annotation}
+    forms = {float: "number", int: "count", bool: "flag", str: "text", Length: "length"}
+    return {"form": forms[annotation], "unit": next((m.symbol for m in markers if hasattr(m, "symbol")), "")}
+
+
+@functools.cache
+def settings_of(model: type[BaseModel]) -> tuple[Setting, ...]:
+    """The fields that users set, in their declared order. Tags such as `kind` carry no label and are left out."""
+    found = []
+    for name, info in model.model_fields.items():
+        if info.title is None or not isinstance(info.json_schema_extra, dict):
+            continue
+        extra: dict[str, Any] = info.json_schema_extra
+        bounds = ("gt", "ge", "lt", "le")
+        found.append(
+            Setting(
+                name=name,
+                label=info.title,
+                help=info.description or "",
+                default=None if info.is_required() else info.default,
+                required=info.is_required(),
+                optional=type(None) in typing.get_args(info.annotation),
+                limits={b: getattr(marker, b) for marker in info.metadata for b in bounds if hasattr(marker, b)},
+                **extra,
+                **_shape(info.annotation, info.metadata),
+            )
+        )
+    return tuple(found)
+
+
+def variant_title(model: type[BaseModel]) -> str:
+    return model.model_config.get("title") or model.model_fields["type"].default.replace("-", " ").capitalize()
+
+
+def value_at(model: BaseModel, key: str) -> Any:
+    """The value at a dotted key, or None where a group on the way is left out."""
+    value: Any = model
+    for step in key.split("."):
+        if isinstance(value, tuple):
+            value = value[int(step) - 1] if int(step) <= len(value) else None
+        elif isinstance(value, Mapping):
+            value = value.get(step)
+        else:
+            value = getattr(value, step, None)
+    return value

@@ -1,0 +1,80 @@
+"""How kernels are compiled, cached and spread over the processor's cores.
+
+Kernels are serial and release the GIL; Python threads run them side by side. That needs no OpenMP, is safe when
+several solves run at once, and lets a solve be cancelled between any two pieces of work.
+"""
+
+import functools
+import hashlib
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+
+from arraysmith.version import __version__
+
+FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
+ItemT = TypeVar("ItemT")
+
+
+@functools.cache
+def _cache_folder() -> str:
+    """One folder for each state of the kernels' sources, because numba misses edits to helpers in other files."""
+    digest = hashlib.sha256(__version__.encode())
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        if b"numerics.compiled import" in (source := path.read_bytes()):
+            digest.update(source)
+    return str(platformdirs.user_cache_path("arraysmith", appauthor=False) / "kernels" / digest.hexdigest()[:16])
+
+
+def _compiler(**options: Any) -> Callable[[FunctionT], FunctionT]:
+    def decorate(function: FunctionT) -> FunctionT:
+        compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+        # numba reads the folder at this moment, so other users of numba in the process keep theirs.
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, numba.config.CACHE_DIR or _cache_folder()
+        try:
+            compiled.enable_caching()
+        except RuntimeError:
+            pass  # no folder can be written, so each start compiles
+        finally:
+            numba.config.CACHE_DIR = theirs
+        return cast(FunctionT, compiled)
+
+    return decorate
+
+
+def kernel(function: FunctionT) -> FunctionT:
+    """Compile with IEEE arithmetic, but for fused multiply-adds."""
+    return _compiler(fastmath={"contract"})(function)
+
+
+def inlined(function: FunctionT) -> FunctionT:
+    """Compile a helper into its callers, so that their loops can be vectorised."""
+    return _compiler(fastmath={"contract"}, forceinline=True)(function)
+
+
+def summing_kernel(function: FunctionT) -> FunctionT:
+    """Compile a loop whose sum may be taken in any order."""
+    return _compiler(fastmath={"contract", "reassoc"})(function)
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_parallel(work: Callable[[ItemT], None], items: Sequence[ItemT], done: Callable[[float], None]) -> None:
+    """Run `work` on every item. `done` gets the fraction finished, and may raise to abandon the rest."""
+    if len(items) == 1:
+        work(items[0])
+        done(1.0)
+        return
+    pool = ThreadPoolExecutor(core_count(), thread_name_prefix="arraysmith-kernel")
+    try:
+        for count, _ in enumerate(pool.map(work, items), start=1):
+            done(count / len(items))
+    finally:
+        pool.shutdown(cancel_futures=True)

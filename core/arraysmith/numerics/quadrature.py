@@ -1,0 +1,22 @@
+"""Gauss-Legendre rules."""
+
+import functools
+
+import numpy as np
+from scipy.special import roots_legendre
+
+from arraysmith.model.constants import Reals
+
+
+@functools.lru_cache(maxsize=64)
+def gauss(order: int) -> tuple[Reals, Reals]:
+    """Nodes and weights on −1 to 1. They are shared, so leave them unchanged."""
+    nodes, weights = roots_legendre(order)
+    return np.ascontiguousarray(nodes), np.ascontiguousarray(weights)
+
+
+def panels(edges: Reals, order: int) -> tuple[Reals, Reals]:
+    """A composite rule with `order` nodes between each two `edges`."""
+    nodes, weights = gauss(order)
+    halves = np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + halves * (1 + nodes)).ravel(), (halves * weights).ravel()

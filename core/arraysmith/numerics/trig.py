@@ -1,0 +1,26 @@
+"""A sine and cosine that compilers can vectorise, which the C library's are not."""
+
+import math
+
+import numpy as np
+
+from arraysmith.numerics.compiled import inlined
+
+_SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in reversed(range(10)))
+_COSINE = tuple((-1) ** n / math.factorial(2 * n) for n in reversed(range(11)))
+_PI_REMAINDER = 1.2246467991473532e-16  # π minus the float nearest to it
+
+
+@inlined
+def sincos(angle: float) -> tuple[float, float]:
+    """Taylor series on the half turn round the nearest multiple of π, as accurate as the angle itself."""
+    half_turns = np.floor(angle * (1 / math.pi) + 0.5)
+    x = (angle - half_turns * math.pi) - half_turns * _PI_REMAINDER
+    sign = 1.0 - 2.0 * (half_turns - 2.0 * np.floor(0.5 * half_turns))
+    square = x * x
+    sine = cosine = 0.0
+    for coefficient in _SINE:
+        sine = sine * square + coefficient
+    for coefficient in _COSINE:
+        cosine = cosine * square + coefficient
+    return sign * x * sine, sign * cosine

@@ -1,0 +1,1 @@
+"""Project files, the built-in examples, and the one table of design kinds."""

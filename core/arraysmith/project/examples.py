@@ -1,0 +1,33 @@
+"""The built-in examples: project files whose opening comment gives a title and says what they show."""
+
+import itertools
+from dataclasses import dataclass
+from pathlib import Path
+
+from arraysmith_resources import EXAMPLES
+
+FIRST_EXAMPLE = "steered-dipole-array"
+
+
+@dataclass(frozen=True)
+class Example:
+    path: Path
+    title: str
+    summary: str
+
+    @property
+    def name(self) -> str:
+        return self.path.stem
+
+    @property
+    def picture(self) -> Path:
+        return self.path.with_suffix(".png")
+
+
+def examples() -> list[Example]:
+    found = []
+    for path in sorted(EXAMPLES.glob("*.toml"), key=lambda path: (path.stem != FIRST_EXAMPLE, path.stem)):
+        comment = itertools.takewhile(lambda line: line.startswith("#"), path.read_text("utf-8").splitlines())
+        title, *summary = (line.lstrip("# ") for line in comment)
+        found.append(Example(path, title, " ".join(summary)))
+    return found

@@ -1,0 +1,1 @@
+"""Wire antennas and arrays of them, solved with full mutual coupling."""

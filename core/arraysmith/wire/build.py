@@ -1,0 +1,183 @@
+"""Turns a wire design into an antenna."""
+
+import cmath
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from arraysmith.fields.beams import Uniform, beam_weights
+from arraysmith.model.errors import InputError, Notice
+from arraysmith.model.scene import Part
+from arraysmith.model.schema import variant_title
+from arraysmith.wire.antenna import MOST_SEGMENTS, Antenna, Feed, Line, Lump, Spread, TwoPort
+from arraysmith.wire.design import WireDesign
+from arraysmith.wire.elements import Element, Monopole
+from arraysmith.wire.rows import TransmissionLine, TwoPortNetwork, WireLoad
+
+
+def build_antenna(design: WireDesign) -> Antenna:
+    _refuse_too_many(sum(wire.segments for wire in design.wires), "wires")
+    antenna = _table_of_wires(design)
+    if design.deck is not None:
+        antenna = antenna.followed_by(design.deck.read().antenna)
+    if design.element is not None:
+        antenna = antenna.followed_by(_array(design, design.element))
+    _refuse_too_many(antenna.segment_count, "wires")
+    antenna = _with_circuits(design, antenna)
+    _refuse_shared_ports(antenna)
+    return replace(antenna, notices=(*antenna.notices, *_unused_settings(design)))
+
+
+def _refuse_too_many(segments: int, key: str) -> None:
+    if segments > MOST_SEGMENTS:
+        raise InputError(f"the design has {segments:,} segments, and the limit is {MOST_SEGMENTS:,}", key=key)
+
+
+def _table_of_wires(design: WireDesign) -> Antenna:
+    wavelength = design.wavelength
+    ends = [[length.metres(wavelength) for length in wire.start + wire.end] for wire in design.wires]
+    return Antenna(
+        np.array(ends, float).reshape(-1, 2, 3),
+        np.array([wire.radius.metres(wavelength) for wire in design.wires], float),
+        np.array([wire.segments for wire in design.wires], int),
+        [Part("", f"wires.{row + 1}") for row in range(len(design.wires))],
+    )
+
+
+def _array(design: WireDesign, element: Element) -> Antenna:
+    wavelength, count = design.wavelength, design.layout.elements
+    if isinstance(element, Monopole) and not design.ground.present:
+        raise InputError("a monopole needs a ground to stand on: choose one, or use a dipole", key="ground")
+    shape = element.shape(wavelength)
+    wires = len(shape.ends)
+    _refuse_too_many(count * wires * element.segments, "layout")
+    sites = design.layout.sites(wavelength, math.radians(design.steer.phi) if design.steer else 0.0)
+    flat = (shape.ends[..., 0] + 1j * shape.ends[..., 1]) * np.exp(1j * sites.turns)[:, None, None]
+    ends = np.stack([flat.real, flat.imag, np.broadcast_to(shape.ends[..., 2], flat.shape)], axis=-1)
+    origins = [
+        Part(", ".join([f"element {site + 1}", *shape.names[wire : wire + 1]]), "element")
+        for site in range(count)
+        for wire in range(wires)
+    ]
+    feeds = [
+        Feed(
+            (site * wires + wire) * element.segments + segment,
+            complex(weight * drive),
+            design.drive == "current",
+            design.source_resistance or 0,
+            Part(origins[site * wires + wire].label, "drive"),
+        )
+        for site, weight in enumerate(beam_weights(sites, design.taper, design.steer, wavelength))
+        for wire, segment, drive in shape.feeds
+    ]
+    return Antenna(
+        (ends + sites.positions[:, None, None]).reshape(-1, 2, 3),
+        np.full(count * wires, element.radius.metres(wavelength)),
+        np.full(count * wires, element.segments),
+        origins,
+        tuple(feeds),
+    )
+
+
+def _segment(antenna: Antenna, wire: int, segment: int | None, wire_key: str, segment_key: str) -> int:
+    if wire > len(antenna.counts):
+        raise InputError(f"must be one of the {len(antenna.counts)} wires (got {wire})", key=wire_key)
+    count = int(antenna.counts[wire - 1])
+    if segment is None and count % 2 == 0:
+        raise InputError(f"wire {wire} has {count} segments, so none is in the middle: name one", key=segment_key)
+    if segment is not None and segment > count:
+        raise InputError(f"must be one of the {count} segments of wire {wire} (got {segment})", key=segment_key)
+    return int(antenna.first_segments[wire - 1]) + (count // 2 if segment is None else segment - 1)
+
+
+def _link_ends(antenna: Antenna, link: TransmissionLine | TwoPortNetwork, key: str) -> tuple[int, int]:
+    return (
+        _segment(antenna, link.from_wire, link.from_segment, f"{key}.from_wire", f"{key}.from_segment"),
+        _segment(antenna, link.to_wire, link.to_segment, f"{key}.to_wire", f"{key}.to_segment"),
+    )
+
+
+def _stretch(antenna: Antenna, load: WireLoad, key: str) -> range:
+    if load.wire is None:
+        return range(antenna.segment_count)
+    first = _segment(antenna, load.wire, load.first or 1, f"{key}.wire", f"{key}.first")
+    last = _segment(antenna, load.wire, load.last or int(antenna.counts[load.wire - 1]), f"{key}.wire", f"{key}.last")
+    if last < first:
+        raise InputError(f"must not come before the first segment, {load.first} (got {load.last})", key=f"{key}.last")
+    return range(first, last + 1)
+
+
+def _with_circuits(design: WireDesign, antenna: Antenna) -> Antenna:
+    wavelength = design.wavelength
+    feeds, lumps, spreads, lines, two_ports = [], [], [], [], []
+    for row, source in enumerate(design.sources, start=1):
+        origin = Part(f"source {row}", f"sources.{row}")
+        segment = _segment(antenna, source.wire, source.segment, f"{origin.key}.wire", f"{origin.key}.segment")
+        value = cmath.rect(source.amplitude, math.radians(source.phase))
+        feeds.append(Feed(segment, value, source.type == "current", complex(source.resistance, source.reactance), origin))
+    for row, load in enumerate(design.loads, start=1):
+        origin = Part(f"load {row}", f"loads.{row}")
+        segment = _segment(antenna, load.wire, load.segment, f"{origin.key}.wire", f"{origin.key}.segment")
+        values = (load.resistance, load.reactance, load.inductance, load.capacitance, load.coil_q or 0)
+        lumps.append(Lump((segment,), origin, load.circuit, *values))
+    for row, along in enumerate(design.wire_loads, start=1):
+        origin = Part(f"wire load {row}", f"wire_loads.{row}")
+        coat = (along.coat_permittivity, along.coat_radius.metres(wavelength) if along.coat_radius else 0)
+        circuit = (along.circuit, along.resistance, along.inductance, along.capacitance)
+        spreads.append(Spread(_stretch(antenna, along, origin.key), origin, along.conductivity or 0, *circuit, *coat))
+    for row, line in enumerate(design.lines, start=1):
+        origin = Part(f"line {row}", f"lines.{row}")
+        ends = _link_ends(antenna, line, origin.key)
+        straight = math.dist(*antenna.segment_centres[list(ends)])
+        length = (line.length.metres(wavelength) if line.length else straight) / line.velocity_factor
+        shunts = complex(*line.from_shunt), complex(*line.to_shunt)
+        lines.append(Line(ends, origin, line.impedance, length, line.crossed, shunts))
+    for row, network in enumerate(design.networks, start=1):
+        origin = Part(f"network {row}", f"networks.{row}")
+        admittances = (complex(*value) for value in (network.y11, network.y12, network.y22))
+        two_ports.append(TwoPort(_link_ends(antenna, network, origin.key), origin, *admittances))
+
+    spreads += antenna.spreads
+    if design.conductivity:
+        own = {segment for spread in spreads if spread.conductivity for segment in spread.segments}
+        if rest := tuple(segment for segment in range(antenna.segment_count) if segment not in own):
+            spreads.append(Spread(rest, Part("the wires' metal", "conductivity"), design.conductivity))
+    return replace(
+        antenna,
+        feeds=(*feeds, *antenna.feeds),
+        lumps=(*lumps, *antenna.lumps),
+        spreads=tuple(spreads),
+        lines=(*lines, *antenna.lines),
+        two_ports=(*two_ports, *antenna.two_ports),
+    )
+
+
+def _refuse_shared_ports(antenna: Antenna) -> None:
+    taken: dict[int, Feed] = {}
+    for feed in antenna.feeds:
+        if (first := taken.setdefault(feed.segment, feed)) is not feed:
+            wire, segment = antenna.address(feed.segment)
+            raise InputError(
+                f"segment {segment} of wire {wire} has two sources: {first.origin.label} and {feed.origin.label}",
+                key=first.origin.key,
+            )
+
+
+def _unused_settings(design: WireDesign) -> list[Notice]:
+    notices = []
+    if design.element is None:
+        unused = {
+            "layout": design.layout.elements > 1,
+            "taper": not isinstance(design.taper, Uniform),
+            "steer": design.steer is not None,
+            "drive": design.drive != "voltage",
+            "source_resistance": design.source_resistance is not None,
+        }
+        if keys := [key for key, is_set in unused.items() if is_set]:
+            names = ", ".join(key.replace("_", " ") for key in keys)
+            notices.append(Notice(f"These apply only to generated elements, and there are none: {names}.", keys[0]))
+    if design.deck is not None and (asked := design.deck.read().settings["ground"]) != design.ground:
+        name = variant_title(type(asked))
+        notices.append(Notice(f"The design's ground is used in place of the one in the deck ({name}).", "ground"))
+    return notices

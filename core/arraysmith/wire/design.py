@@ -1,0 +1,113 @@
+"""The design of kind `wire`: a generated array, tables of wires, a NEC deck, or any mix of them."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from arraysmith.fields.beams import Steering, Taper, Uniform
+from arraysmith.fields.layouts import Layout, Single
+from arraysmith.model.design import Conductivity, Count, Design, Model, Number, Ohms, Sweep, setting
+from arraysmith.model.errors import InputError
+from arraysmith.wire.elements import Element
+from arraysmith.wire.ground import FreeSpace, Ground
+from arraysmith.wire.nec.reader import Run, read_runs
+from arraysmith.wire.rows import Load, Source, TransmissionLine, TwoPortNetwork, Wire, WireLoad
+
+_BY_TYPE = Field(discriminator="type")
+_FIRST_DECK = "CE A dipole\nSY half = 0.2375\nGW 1 11 0 0 -half 0 0 half 0.001\nGE 0\nEX 0 1 6 0 1 0\nFR 0 1 0 0 300\nEN\n"
+
+
+class Deck(Model):
+    text: str = setting("Cards", "The deck, in NEC-2's or 4nec2's dialect.", initial=_FIRST_DECK, multiline=True)
+    run: Count = setting("Run", "Which run to take, when the deck changes cards between several.", 1, ge=1)
+    variables: dict[str, Number] = setting("Variables", "Values in place of the first SY of each name.", {})
+
+    @model_validator(mode="after")
+    def _can_be_read(self) -> Self:
+        self.read()
+        return self
+
+    def read(self) -> Run:
+        runs = read_runs(self.text, tuple(self.variables.items()))
+        if self.run > len(runs):
+            raise InputError(f"must be at most {len(runs)}, the deck's number of runs (got {self.run})", key="run")
+        return runs[self.run - 1]
+
+    def suggested(self, key: str) -> dict[str, float]:
+        """The entries that the mapping at `key` can have, with the values that hold without them."""
+        return self.read().symbols
+
+    def __hash__(self) -> int:
+        return hash((self.text, self.run, tuple(sorted(self.variables.items()))))
+
+
+class WireDesign(Design):
+    """Wires are numbered through the table first, then the deck, then the generated array. Ports follow that order."""
+
+    pages = ("Array", "Excitation", "Ground", "Wires", "Loads and lines", "NEC deck")
+
+    kind: Literal["wire"] = "wire"
+    reference_impedance: Ohms = setting(
+        "Reference", "The impedance that S parameters, VSWR and the Smith chart refer to.", 50, ge=1e-3, le=1e6
+    )
+    conductivity: Conductivity | None = setting(
+        "Conductivity", "Of every wire that has none of its own. Copper has 58 MS/m.", None, blank="perfect", gt=0
+    )
+    sweep: Sweep | None = setting("Frequency sweep", "More frequencies for the same geometry and sources.", None)
+
+    element: Annotated[Element, _BY_TYPE] | None = setting(
+        "Element", "What stands at each site of the layout.", None, page="Array", blank="None"
+    )
+    layout: Annotated[Layout, _BY_TYPE] = setting("Layout", "Where the elements stand.", Single(), page="Array")
+
+    taper: Annotated[Taper, _BY_TYPE] = setting("Taper", "The elements' amplitudes.", Uniform(), page="Excitation")
+    steer: Steering | None = setting("Steer", "Phases the elements toward a direction.", None, page="Excitation")
+    drive: Literal["voltage", "current"] = setting(
+        "Drive", "Whether the weights are the sources' volts or amperes.", "voltage", page="Excitation"
+    )
+    source_resistance: Ohms | None = setting(
+        "Source resistance",
+        "Of each element's source: in series with a voltage, or across a current.",
+        None,
+        page="Excitation",
+        blank="ideal",
+        ge=0,
+    )
+    sources: tuple[Source, ...] = setting("Sources", "Further sources, each at a segment.", (), page="Excitation")
+
+    ground: Annotated[Ground, _BY_TYPE] = setting("Ground", "What lies below z = 0.", FreeSpace(), page="Ground")
+
+    wires: tuple[Wire, ...] = setting("Wires", "Straight wires. They join where segment ends meet.", (), page="Wires")
+
+    loads: tuple[Load, ...] = setting("Loads", "Lumped circuits in series with a segment.", (), page="Loads and lines")
+    wire_loads: tuple[WireLoad, ...] = setting(
+        "Wire loads", "Metal loss, insulation and circuits spread along wires.", (), page="Loads and lines"
+    )
+    lines: tuple[TransmissionLine, ...] = setting(
+        "Lines", "Lossless transmission lines between two segments.", (), page="Loads and lines"
+    )
+    networks: tuple[TwoPortNetwork, ...] = setting(
+        "Networks", "Two-ports between two segments, by their admittances.", (), page="Loads and lines"
+    )
+
+    deck: Deck | None = setting("NEC deck", "Wires, sources and loads as NEC cards.", None, page="NEC deck")
+
+    def _following(self, earlier: Self) -> Self:
+        """The frequency, sweep, ground and reference follow an edit of the deck that changes its cards for them."""
+        if self.deck is None or self.deck == earlier.deck:
+            return self
+        now = self.deck.read().settings
+        if earlier.deck is None and (self.element or self.wires):
+            return self
+        before: dict[str, Any] = earlier.deck.read().settings if earlier.deck else {}
+        changed = {key: value for key, value in now.items() if key not in before or value != before[key]}
+        return self.model_copy(update={k: v for k, v in changed.items() if getattr(self, k) == getattr(earlier, k)})
+
+
+def designs_of_deck(text: str, name: str) -> list[WireDesign]:
+    """One design for each run of a NEC deck."""
+    runs = read_runs(text, ())
+    return [
+        WireDesign(name=f"{name}, run {number}" if len(runs) > 1 else name, deck=Deck(text=text, run=number), **run.settings)
+        for number, run in enumerate(runs, start=1)
+    ]

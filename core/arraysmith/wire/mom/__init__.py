@@ -1,0 +1,1 @@
+"""The thin-wire Galerkin method of moments, with piecewise-sinusoidal functions."""

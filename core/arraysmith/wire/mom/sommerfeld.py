@@ -1,0 +1,192 @@
+"""The exact field that a lossy half space reflects, for wires above it.
+
+The reflection is the perfect ground's image times Γ = (ε − 1)/(ε + 1), which holds all of the strong singularity,
+plus a remainder. With lengths in radians, γ = √(λ² − 1), γ′ = √(λ² − ε), and
+
+    a = (εγ − γ′)/(εγ + γ′) − Γ,    b = (γ − γ′)/(γ + γ′) + Γ,    ⟨f⟩ = ∫ f e^(−γz) λ/γ dλ from 0 to ∞,
+
+the remainder's dyadic at horizontal distance ρ and summed height z is
+
+    zz = ⟨a λ² J₀⟩,  ρz = −zρ = ⟨a γλ J₁⟩,  ρρ = ⟨a γ² (J₀ − J₁/λρ) + b J₁/λρ⟩,  φφ = ⟨a γ² J₁/λρ + b (J₀ − J₁/λρ)⟩.
+
+It is tabulated once a frequency, without its factor e^(−jR)/R.
+"""
+
+import cmath
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+from scipy.interpolate import CubicSpline
+
+from arraysmith.model.constants import Complexes, Indices, Reals
+from arraysmith.model.progress import Progress
+from arraysmith.numerics.compiled import inlined, kernel
+from arraysmith.numerics.quadrature import gauss, panels
+from arraysmith.numerics.trig import sincos
+from arraysmith.wire.ground import fresnel
+from arraysmith.wire.mom.assembly import IMPEDANCE_SCALE, pieces_of, scatter
+from arraysmith.wire.mom.integrals import HALF, OVER_COS, OVER_SIN, TX, TY, TZ, X, Y, Z
+
+_STEP = 0.15  # of the table's logarithmic coordinates
+_REFINEMENT = 5  # splines fill in between the integrated points, so that kernels can interpolate linearly
+_RAY_OPTICS = 1000.0  # the distance past which reflection coefficients stand in for the integrals
+_WINDOW = 70.0  # in radians of the Bessel function's argument
+_HIGHEST_ORDER = 12
+_RULES = np.zeros((_HIGHEST_ORDER + 1, 2, _HIGHEST_ORDER))
+for _order in range(1, _HIGHEST_ORDER + 1):
+    _RULES[_order, :, :_order] = gauss(_order)
+
+
+class Remainder(NamedTuple):
+    """`values[i, j]` is zz, ρz, ρρ and φφ at ρ = `lowest` sinh(i `step`) and z = `lowest` exp(j `step`)."""
+
+    values: Complexes
+    lowest: float
+    step: float
+
+
+def image_factor(permittivity: complex) -> complex:
+    return (permittivity - 1) / (permittivity + 1)
+
+
+def tabulate(permittivity: complex, pieces: Reals, progress: Progress) -> Remainder:
+    reach = pieces[HALF] * np.abs(pieces[TZ])
+    lowest = float(np.maximum(2 * (pieces[Z] - reach), pieces[HALF] / 25).min())
+    highest = 2 * (pieces[Z] + reach).max()
+    widest = np.hypot(np.ptp(pieces[X]), np.ptp(pieces[Y])) + 2 * pieces[HALF].max()
+    columns = np.arange(max(4, math.ceil(math.log(highest / lowest) / _STEP) + 2))
+    rows = np.arange(max(4, math.ceil(math.asinh(widest / lowest) / _STEP) + 2))
+    heights = lowest * np.exp(_STEP * columns)
+    values = np.empty((len(rows), len(columns), 4), complex)
+    for row in rows:
+        progress("Integrating the ground's reflection", row / len(rows))
+        values[row] = remainder_at(permittivity, lowest * math.sinh(_STEP * row), heights)
+    for axis, coarse in enumerate((rows, columns)):
+        values = CubicSpline(coarse, values, axis=axis)(np.arange(coarse[-1] * _REFINEMENT + 1) / _REFINEMENT)
+    return Remainder(np.ascontiguousarray(values), lowest, _STEP / _REFINEMENT)
+
+
+def remainder_at(permittivity: complex, rho: float, heights: Reals) -> Complexes:
+    """zz, ρz, ρρ and φφ times R e^(+jR), as (heights, 4). `heights` must rise."""
+    distances = np.hypot(rho, heights)
+    sine, cosine = rho / distances, heights / distances
+    in_plane, across = np.subtract(fresnel(permittivity, cosine), image_factor(permittivity))
+    values = np.stack([in_plane * sine**2, -in_plane * sine * cosine, -in_plane * cosine**2, -across], axis=1)
+    if (near := distances < _RAY_OPTICS).any():
+        spreading = distances[near] * np.exp(1j * distances[near])
+        values[near] = _integrals(permittivity, rho, heights[near]) * spreading[:, None]
+    return values
+
+
+def _integrals(permittivity: complex, rho: float, heights: Reals) -> Complexes:
+    # λ = cos t below 1 and cosh t above it remove the 1/γ. The panels shrink toward t = 0, beside the Zenneck pole.
+    graded = np.geomspace(0.03 / (1 + abs(cmath.sqrt(permittivity))), 1, 16)
+    even = np.linspace(0, np.pi / 2, math.ceil((rho + heights[-1]) / 3) + 4)
+    angles, angle_weights = panels(np.union1d(graded, even), 8)
+
+    # Where e^(−γz) dies too slowly, a smooth window ends the Bessel function's oscillation instead.
+    last = min(math.hypot(1, 25 / heights[0]), 2 + _WINDOW / rho if rho else math.inf)
+    branch = cmath.sqrt(permittivity).real * (1 + np.outer([-1, 1], np.geomspace(1e-4, 0.3, 7)).ravel())
+    waves = np.concatenate([np.linspace(1, last, math.ceil((last - 1) * rho / 4) + 2), branch])
+    end = math.acosh(last)
+    edges = np.concatenate([np.arccosh(waves[waves >= 1]), np.arange(0, end, 0.25), graded / (1 + heights[-1]), graded])
+    spans, span_weights = panels(np.unique(edges[edges <= end]), 8)
+
+    wave = np.concatenate([np.cos(angles), np.cosh(spans)])
+    gamma = np.concatenate([1j * np.sin(angles), np.sinh(spans)])
+    weights = wave * np.concatenate([-1j * angle_weights, span_weights])
+    if rho:
+        weights = weights * special.erfc(9 * ((wave - 2) * rho / _WINDOW - 0.5)) / 2
+    below = 1j * np.sqrt(permittivity - 1e-12j - wave**2)
+    # a, written so that nothing cancels at large λ.
+    a = 2 * permittivity * (permittivity - 1) / ((permittivity + 1) * (permittivity * gamma + below) * (gamma + below))
+    b = (permittivity - 1) / (gamma + below) ** 2 + image_factor(permittivity)
+    j0, j1 = special.j0(wave * rho), special.j1(wave * rho)
+    ratio = j1 / (wave * rho) if rho else np.full_like(wave, 0.5)
+    spectra = [
+        a * wave**2 * j0,
+        a * gamma * wave * j1,
+        a * gamma**2 * (j0 - ratio) + b * ratio,
+        a * gamma**2 * ratio + b * (j0 - ratio),
+    ]
+    return np.einsum("hq,cq->hc", np.exp(-heights[:, None] * gamma), np.array(spectra) * weights)
+
+
+@inlined
+def _look_up(values: Complexes, row: int, column: int, up: float, right: float, component: int) -> complex:
+    low = values[row, column, component] * (1 - right) + values[row, column + 1, component] * right
+    high = values[row + 1, column, component] * (1 - right) + values[row + 1, column + 1, component] * right
+    return low * (1 - up) + high * up
+
+
+@inlined
+def _coupling(table: Remainder, pieces: Reals, i: int, s: float, j: int, t: float, blur: float) -> complex:
+    """The remainder between unit currents at the point `s` of piece i and the point `t` of piece j."""
+    x = pieces[X, i] + s * pieces[TX, i] - pieces[X, j] - t * pieces[TX, j]
+    y = pieces[Y, i] + s * pieces[TY, i] - pieces[Y, j] - t * pieces[TY, j]
+    z = max(pieces[Z, i] + s * pieces[TZ, i] + pieces[Z, j] + t * pieces[TZ, j], table.lowest)
+    rho = math.sqrt(x * x + y * y)
+    x, y = (x / rho, y / rho) if rho > 1e-9 * z else (1.0, 0.0)
+    rho = max(rho, blur - z)
+    scaled = rho / table.lowest
+    up = math.log(scaled + math.sqrt(scaled * scaled + 1)) / table.step
+    right = math.log(z / table.lowest) / table.step
+    row, column = min(int(up), table.values.shape[0] - 2), min(int(right), table.values.shape[1] - 2)
+    up, right = up - row, right - column
+    out_i, out_j = x * pieces[TX, i] + y * pieces[TY, i], x * pieces[TX, j] + y * pieces[TY, j]
+    round_i, round_j = x * pieces[TY, i] - y * pieces[TX, i], x * pieces[TY, j] - y * pieces[TX, j]
+    total = (
+        _look_up(table.values, row, column, up, right, 0) * (pieces[TZ, i] * pieces[TZ, j])
+        + _look_up(table.values, row, column, up, right, 1) * (out_i * pieces[TZ, j] - pieces[TZ, i] * out_j)
+        + _look_up(table.values, row, column, up, right, 2) * (out_i * out_j)
+        + _look_up(table.values, row, column, up, right, 3) * (round_i * round_j)
+    )
+    distance = math.sqrt(rho * rho + z * z)
+    sine, cosine = sincos(distance)
+    return total * complex(cosine / distance, -sine / distance)
+
+
+@inlined
+def _shapes(pieces: Reals, i: int, s: float) -> tuple[float, float]:
+    sine, cosine = sincos(s)
+    even, odd = cosine * pieces[OVER_COS, i], sine * pieces[OVER_SIN, i]
+    return even - odd, even + odd
+
+
+@kernel
+def add_remainder_rows(
+    table: Remainder, pieces: Reals, halves: Indices, signs: Reals, first: int, out: Complexes
+) -> None:
+    """Add the remainder's part of the impedance matrix to the rows from `first` on."""
+    stop = first + len(out)
+    count = halves[stop - 1, 1] // 2 + 1
+    reactions = np.empty((2, 2 * count), np.complex128)
+    for i in pieces_of(halves, first, stop):
+        reactions[:] = 0
+        for j in range(count):
+            half = max(pieces[HALF, i], pieces[HALF, j])
+            to_image = math.sqrt(
+                (pieces[X, i] - pieces[X, j]) ** 2
+                + (pieces[Y, i] - pieces[Y, j]) ** 2
+                + (pieces[Z, i] + pieces[Z, j]) ** 2
+            )
+            order = min(2 + int(6 * half / to_image), _HIGHEST_ORDER)
+            # Points of a piece that lies along the ground would otherwise sample the peak of 1/R head on.
+            blur = half / (2 * order)
+            for p in range(order):
+                s = pieces[HALF, i] * _RULES[order, 0, p]
+                starting = ending = 0j
+                for q in range(order):
+                    t = pieces[HALF, j] * _RULES[order, 0, q]
+                    value = _coupling(table, pieces, i, s, j, t, blur) * (pieces[HALF, j] * _RULES[order, 1, q])
+                    falling, rising = _shapes(pieces, j, t)
+                    starting += value * falling
+                    ending += value * rising
+                scale = 1j * IMPEDANCE_SCALE * pieces[HALF, i] * _RULES[order, 1, p]
+                shapes = _shapes(pieces, i, s)
+                for end in range(2):
+                    reactions[end, 2 * j] += scale * shapes[end] * starting
+                    reactions[end, 2 * j + 1] += scale * shapes[end] * ending
+        scatter(i, reactions, halves, signs, first, out)

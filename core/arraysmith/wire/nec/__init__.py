@@ -1,0 +1,1 @@
+"""NEC decks as people write them, and as other programs read them."""

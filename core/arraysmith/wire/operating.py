@@ -1,0 +1,102 @@
+"""An antenna at one frequency with its sources on: power, gain and whether they can be trusted."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from arraysmith.fields.lobes import Survey, survey
+from arraysmith.model.constants import SPEED_OF_LIGHT
+from arraysmith.model.errors import InputError, Notice
+from arraysmith.model.pattern import decibels
+from arraysmith.model.progress import Progress, portion
+from arraysmith.model.quantities import format_quantity
+from arraysmith.wire.antenna import Antenna
+from arraysmith.wire.checks import notice_on
+from arraysmith.wire.design import WireDesign
+from arraysmith.wire.ground import Soil, screen_of
+from arraysmith.wire.mom.fill import Medium
+from arraysmith.wire.mom.radiation import far_field
+from arraysmith.wire.mom.structure import State, Structure, solve_structure
+from arraysmith.wire.topology import Topology
+
+_BALANCE_TOLERANCE = 0.02
+_LARGEST_SOLVE_ERROR = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class OperatingPoint:
+    antenna: Antenna
+    structure: Structure
+    state: State
+    grid: Survey
+
+    @property
+    def accepts_power(self) -> bool:
+        return self.state.accepted_power > 0
+
+    @property
+    def undissipated_share(self) -> float:
+        return 1 - self.state.dissipated_power / self.state.accepted_power
+
+    def with_power_figures(self, figures: dict[str, float]) -> dict[str, float]:
+        """Adds realised gain and efficiency to a pattern's figures, or takes the gain away where it has no meaning."""
+        if not self.accepts_power:
+            return {name: value for name, value in figures.items() if name != "gain_dbi"}
+        realised = figures["gain_dbi"] + float(decibels(self.state.accepted_power / self._available_power()))
+        added = {"realized_gain_dbi": realised, "efficiency": self.undissipated_share}
+        if isinstance(self.structure.medium.ground, Soil):
+            added |= {"efficiency": self.grid.radiated_share, "structure_efficiency": self.undissipated_share}
+        return {"gain_dbi": figures["gain_dbi"], "realized_gain_dbi": realised, **figures, **added}
+
+    def _available_power(self) -> float:
+        """What the sources could give to matched loads. An ideal source counts as having the reference impedance."""
+        own = np.array([feed.impedance for feed in self.antenna.feeds], complex)
+        behind = np.where(own.real > 0, own, self.structure.circuit.network.reference)
+        return float((np.abs(self.state.port_voltages + behind * self.state.port_currents) ** 2 / (8 * behind.real)).sum())
+
+    def doubts(self) -> dict[str, Notice]:
+        """Warnings from the numbers themselves, by their sort."""
+        mesh, medium = self.structure.mesh, self.structure.medium
+        at = f"At {format_quantity(medium.wavenumber * SPEED_OF_LIGHT / (2 * np.pi), 'Hz', 6)}"
+        doubts = {}
+        if self.structure.solver.error > _LARGEST_SOLVE_ERROR:
+            doubts["rounding"] = Notice(
+                f"{at} the equations are nearly singular, and a test solve is wrong by {self.structure.solver.error:.1g}. "
+                "Look for overlapping wires, and for segments far shorter than their radius or the wavelength."
+            )
+        if not self.accepts_power:
+            doubts["power"] = Notice(
+                f"{at} the antenna takes no power from its sources, so it has no gain, and the pattern shows "
+                "directivity. Look for negative resistances, and for wires too low for the ground model."
+            )
+            return doubts
+        radiated, expected = self.grid.radiated_share, self.undissipated_share
+        excess = radiated - expected
+        # Soil absorbs a share that is not computed, so over it only a surplus shows a fault.
+        if (excess if isinstance(medium.ground, Soil) else abs(excess)) > _BALANCE_TOLERANCE * abs(expected) + 1e-12:
+            currents = np.abs(mesh.expansion @ self.state.coefficients).reshape(-1, 2).max(axis=1)
+            suspect = mesh.segments[[np.argmax(currents * mesh.radii)]]
+            cause = "the ground model" if isinstance(medium.ground, Soil) else "its size and its segments"
+            found = notice_on(self.antenna, suspect, f"is the likeliest place, by its current and thickness: check {cause}.")
+            doubts["balance"] = replace(
+                found,
+                text=f"{at} the power balance does not close: the pattern holds {100 * radiated:.4g} % of the accepted "
+                f"power, and the losses leave {100 * expected:.4g} %. The gain is in doubt by as much. {found.text}",
+            )
+        return doubts
+
+
+def operate(design: WireDesign, antenna: Antenna, topology: Topology, frequency: float, progress: Progress) -> OperatingPoint:
+    medium = Medium(2 * np.pi * frequency / SPEED_OF_LIGHT, design.ground, screen_of(design.ground, design.wavelength))
+    structure = solve_structure(antenna, topology, medium, design.reference_impedance, portion(progress, 0, 0.9))
+    state = structure.drive(antenna)
+    if not np.isfinite(state.coefficients).all() or np.abs(state.coefficients).max() < 1e-100:
+        raise InputError("the sources drive no current into the wires", key=antenna.feeds[0].origin.key)
+    accepted = state.accepted_power
+    pattern = far_field(structure.mesh, medium, state.coefficients, accepted if accepted > 0 else 1e-200)
+    grid = survey(pattern, portion(progress, 0.9, 1))
+    if not grid.radiated_share > 0:
+        raise InputError("the currents cancel, and nothing is radiated", key=antenna.feeds[0].origin.key)
+    if accepted <= 0:
+        grid = survey(replace(pattern, power=pattern.power * grid.radiated_share))
+    return OperatingPoint(antenna, structure, state, grid)
