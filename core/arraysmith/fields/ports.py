@@ -72,7 +72,7 @@ def match_sheet(ports: Table, swept: Table | None, reference: float, frequency: 
         Curve("Resistance", numbers, ports["resistance_ohm"], "points"),
         Curve("Reactance", numbers, ports["reactance_ohm"], "points"),
     )
-    return Sheet("Smith chart", (smith, LinePlot("Active impedance", Axis("Port"), Axis("Impedance", "Ω"), curves)))
+    return Sheet("Smith chart", (smith, LinePlot("Active impedance", Axis("Port", whole=True), Axis("Impedance", "Ω"), curves)))
 
 
 def coupling_sheet(network: Network, embedded: Callable[[int], Pattern], theta_deg: float, phi_deg: float) -> Sheet:
@@ -81,8 +81,8 @@ def coupling_sheet(network: Network, embedded: Callable[[int], Pattern], theta_d
     lowest = float(np.clip(10 * np.floor(levels.min() / 10), -80, -10))
     matrix = MapPlot(
         "Scattering matrix",
-        Axis("From port", "", (0.5, count + 0.5)),
-        Axis("To port", "", (count + 0.5, 0.5)),
+        Axis("From port", "", (0.5, count + 0.5), whole=True),
+        Axis("To port", "", (count + 0.5, 0.5), whole=True),
         Axis("|S|", "dB", (lowest, 0)),
         levels[::-1],
     )

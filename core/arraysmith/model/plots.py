@@ -11,6 +11,8 @@ class Axis:
     label: str
     unit: str = ""
     limits: tuple[float, float] | None = None
+    whole: bool = False
+    """Whether only whole numbers make sense on it."""
 
     def __str__(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label

@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 Progress = Callable[[str, float], None]
 
+COMPILING = "Compiling the solver, which only the first solve needs"
+
 
 def silent(stage: str, fraction: float) -> None:
     """The callback for work that nobody watches."""

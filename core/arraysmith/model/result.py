@@ -41,6 +41,11 @@ class Result:
     def port_count(self) -> int:
         return len(self.network.voltages) if self.network else 0
 
+    @property
+    def peak_db(self) -> float:
+        """The top of `pattern`: the gain, or the directivity where there is no gain."""
+        return self.metrics.get("gain_dbi", self.metrics["directivity_dbi"])
+
     def embedded_pattern(self, port: int) -> Pattern:
         """The pattern with 1 V behind the reference impedance at `port`, counted from 1, and the others ended in it.
 

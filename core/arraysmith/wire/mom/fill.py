@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from arraysmith.model.constants import Complexes, Reals
-from arraysmith.model.progress import Progress, portion
-from arraysmith.numerics.compiled import in_parallel
+from arraysmith.model.progress import COMPILING, Progress, portion
+from arraysmith.numerics.compiled import in_parallel, must_compile
 from arraysmith.wire.ground import FiniteGround, Ground, Soil, SommerfeldGround, fresnel, screen_permittivity
 from arraysmith.wire.mom import sommerfeld
 from arraysmith.wire.mom.assembly import IMPEDANCE_SCALE, add_rows
@@ -15,7 +15,6 @@ from arraysmith.wire.mom.integrals import piece_table
 from arraysmith.wire.mom.mesh import Mesh
 
 _ROWS_A_TASK = 48
-COMPILING = "Compiling the solver (first start only)"
 
 AddRows = Callable[[int, Complexes], None]
 
@@ -39,7 +38,7 @@ class Medium:
 
 def fill_matrix(mesh: Mesh, medium: Medium, progress: Progress) -> Complexes:
     pieces = piece_table(mesh, medium.wavenumber)
-    if not add_rows.signatures:  # type: ignore[attr-defined]
+    if must_compile(add_rows):
         progress(COMPILING, 0)
     add_reflection = _reflection(mesh, medium, pieces, portion(progress, 0, 0.1))
     matrix = np.zeros((mesh.unknowns, mesh.unknowns), complex)
@@ -71,7 +70,7 @@ def _reflection(mesh: Mesh, medium: Medium, pieces: Reals, progress: Progress) -
 
     permittivity = ground.complex_permittivity(medium.wavenumber)
     table = sommerfeld.tabulate(permittivity, pieces, progress)
-    if not sommerfeld.add_remainder_rows.signatures:  # type: ignore[attr-defined]
+    if must_compile(sommerfeld.add_remainder_rows):
         progress(COMPILING, 1)
 
     def add_exact(first: int, rows: Complexes) -> None:

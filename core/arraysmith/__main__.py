@@ -1,0 +1,5 @@
+import sys
+
+from arraysmith.cli import main
+
+sys.exit(main())

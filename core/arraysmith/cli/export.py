@@ -1,0 +1,42 @@
+"""Write a design or its result in the format that the extension names."""
+
+import argparse
+from pathlib import Path
+
+from arraysmith.cli.solving import add_design_arguments, chosen_designs, naming, solve_each
+from arraysmith.formats.files import write_atomically
+from arraysmith.model.errors import InputError
+from arraysmith.project.file import PROJECT_SUFFIX, Project, save
+from arraysmith.project.kinds import kind_of
+
+NAME = "export"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_design_arguments(parser)
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="OUT.ext", help=".csv, .json, .nec, .toml, or .s2p and the like"
+    )
+    parser.add_argument("--table", metavar="NAME", help="for CSV: one of the result's tables, or pattern")
+    parser.add_argument("--port", type=int, metavar="N", help="for CSV: the embedded pattern of this port")
+
+
+def execute(options: argparse.Namespace) -> int:
+    from arraysmith.present.export import export_result
+
+    designs, suffix = chosen_designs(options), options.output.suffix.lower()
+    if options.output.exists() and options.output.samefile(options.file):
+        raise InputError("is the file being read, and would be overwritten. Choose another name", place=str(options.output))
+    if suffix == PROJECT_SUFFIX:
+        save(Project(designs), options.output)
+        return 0
+    if len(designs) > 1:
+        names = ", ".join(repr(design.name) for design in designs)
+        raise InputError(f"has several designs, so choose one with --design: {names}", place=str(options.file))
+    if writer := kind_of(designs[0]).writers.get(suffix):
+        with naming(options.file, designs[0]):
+            text = writer(designs[0])
+        write_atomically(options.output, text)
+    else:
+        export_result(next(solve_each(designs, options.file)), options.output, options.table, options.port)
+    return 0

@@ -1,0 +1,49 @@
+"""Solve every design and print the key figures."""
+
+import argparse
+import json
+
+from arraysmith.cli.solving import add_design_arguments, chosen_designs, solve_each
+from arraysmith.model.quantities import format_quantity
+from arraysmith.model.result import Result
+
+NAME = "run"
+_MOST_ROWS = 24
+_PRINTED_COLUMNS = {
+    "ports": ("port", "resistance_ohm", "reactance_ohm", "reflection_db", "vswr", "power_w"),
+    "sweep": ("frequency_hz", "gain_dbi", "realized_gain_dbi", "efficiency"),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_design_arguments(parser)
+    parser.add_argument("--json", action="store_true", help="print every metric and table as one JSON object")
+
+
+def execute(options: argparse.Namespace) -> int:
+    results = solve_each(chosen_designs(options), options.file)
+    if options.json:
+        print(json.dumps({"designs": list(map(Result.to_dict, results))}, allow_nan=False))
+    else:
+        for text in map(_summary, results):
+            print(text)
+    return 0
+
+
+def _summary(result: Result) -> str:
+    from arraysmith.present import wording
+
+    lines = [f"{result.design.name}, at {format_quantity(result.design.frequency, 'Hz', 9)}"]
+    lines += [f"  {label:<22}{value}" for label, value in wording.figure_rows(result.metrics, result.tables)]
+    for name, printed in _PRINTED_COLUMNS.items():
+        table = {key: column for key, column in result.tables.get(name, {}).items() if key in printed}
+        if table:
+            columns = [
+                [wording.heading(key), *(wording.cell(key, value) for value in column[:_MOST_ROWS].tolist())]
+                for key, column in table.items()
+            ]
+            aligned = [[text.rjust(max(map(len, column)) + 2) for text in column] for column in columns]
+            lines += ["", *("".join(row) for row in zip(*aligned, strict=True))]
+            if (more := len(next(iter(table.values()))) - _MOST_ROWS) > 0:
+                lines.append(f"  and {more:,} more rows, which --json prints")
+    return "\n".join(lines).replace("−", "-") + "\n"

@@ -1,0 +1,102 @@
+"""What the commands that solve have in common: choosing designs, changing them, and showing progress."""
+
+import argparse
+import contextlib
+import sys
+import tomllib
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from arraysmith.model.design import Design
+from arraysmith.model.errors import InputError
+from arraysmith.model.progress import COMPILING, Progress
+from arraysmith.model.result import Result
+from arraysmith.project.file import Project, load
+from arraysmith.project.kinds import solve
+
+
+def add_design_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="a project or a NEC deck")
+    parser.add_argument("--design", metavar="NAME", help="take only the design of this name")
+    parser.add_argument("--frequency", metavar="F", help='one frequency in place of the file\'s, such as "145 MHz"')
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        dest="changes",
+        metavar="KEY=VALUE",
+        help='change a key, such as layout.spacing="0.6 lambda"; an empty value leaves it out',
+    )
+
+
+def changed_project(options: argparse.Namespace) -> tuple[Project, list[int]]:
+    """The whole project with the command line's changes, and the places of the designs that it chooses."""
+    project = load(options.file)
+    chosen = [index for index, design in enumerate(project.designs) if options.design in (None, design.name)]
+    if options.design is not None and not chosen:
+        known = ", ".join(repr(design.name) for design in project.designs) or "none"
+        raise InputError(f"there is no design {options.design!r}. The designs are: {known}", place=str(options.file))
+    designs = [_changed(design, options) if index in chosen else design for index, design in enumerate(project.designs)]
+    return replace(project, designs=designs), chosen
+
+
+def chosen_designs(options: argparse.Namespace) -> list[Design]:
+    project, chosen = changed_project(options)
+    if not chosen:
+        raise InputError("the project has no designs", place=str(options.file))
+    return [project.designs[index] for index in chosen]
+
+
+def solve_each(designs: list[Design], file: Path) -> Iterator[Result]:
+    """Solve in turn, with progress and warnings on standard error."""
+    for design in designs:
+        with naming(file, design), progress_display() as progress:
+            result = solve(design, progress)
+        for notice in result.warnings:
+            print(f"warning: {design.name}: {notice}", file=sys.stderr)
+        yield result
+        del result
+
+
+@contextlib.contextmanager
+def naming(file: Path, design: Design) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise error.within(f"{file}, design {design.name!r}") from None
+
+
+@contextlib.contextmanager
+def progress_display() -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield lambda stage, fraction: print(f"{stage}...", file=sys.stderr) if stage == COMPILING else None
+        return
+    from rich import console, progress
+
+    with progress.Progress(console=console.Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("", total=1)
+        yield lambda stage, fraction: bar.update(task, description=stage, completed=fraction)
+
+
+def _changed(design: Design, options: argparse.Namespace) -> Design:
+    changes = dict(map(_change, options.changes))
+    if options.frequency is not None:
+        changes["frequency"] = options.frequency
+    with naming(options.file, design):
+        design = design.edit(changes) if changes else design
+        if options.frequency is not None:
+            # A second edit, because a change to a deck's variables can bring its own frequencies back.
+            design = design.edit({"frequency": options.frequency, "sweep": None})
+    return design
+
+
+def _change(argument: str) -> tuple[str, Any]:
+    key, equals, text = argument.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"must have the form key=value (got {argument!r})", place="--set")
+    try:
+        return key.strip(), tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return key.strip(), text.strip() or None

@@ -1,0 +1,166 @@
+"""Draws plot descriptions with matplotlib. It touches no global state, so reports can be drawn on any thread."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+from matplotlib.ticker import MaxNLocator, MultipleLocator
+
+from arraysmith.model.plots import LinePlot, MapPlot, Plot, SmithPlot
+from arraysmith.present.palette import GAIN_COLOURS, Palette
+
+_FONT_SIZE = 8
+_SMITH_GRID = (0.2, 0.5, 1, 2, 5)
+_STYLES: dict[str, dict[str, Any]] = {
+    "line": {"linewidth": 1.6},
+    "dashed": {"linewidth": 1.2, "linestyle": "--"},
+    "points": {"linestyle": "none", "marker": "o", "markersize": 3.5},
+}
+
+
+def draw_plots(figure: Figure, plots: Sequence[Plot], palette: Palette) -> list[Axes]:
+    """Replace the figure's content with `plots`, side by side."""
+    figure.clear()
+    figure.set_facecolor(palette.surface)
+    figure.set_layout_engine("constrained")
+    drawn = []
+    for index, plot in enumerate(plots, start=1):
+        polar = isinstance(plot, LinePlot) and plot.polar
+        axes = figure.add_subplot(1, len(plots), index, projection="polar" if polar else None)
+        _style(axes, palette)
+        axes.set_title(plot.title, fontsize=_FONT_SIZE + 1, color=palette.text, parse_math=False)
+        if isinstance(plot, SmithPlot):
+            _smith(axes, plot, palette)
+        elif isinstance(plot, MapPlot):
+            _map(figure, axes, plot, palette)
+        elif polar:
+            _polar(axes, plot, palette)
+        else:
+            _lines(axes, plot, palette)
+        drawn.append(axes)
+    return drawn
+
+
+def _style(axes: Axes, palette: Palette) -> None:
+    axes.set_facecolor(palette.surface)
+    axes.tick_params(colors=palette.muted, labelsize=_FONT_SIZE - 0.5, length=2)
+    for spine in axes.spines.values():
+        spine.set_color(palette.line)
+
+
+def _label_axes(axes: Axes, plot: LinePlot | MapPlot, palette: Palette) -> None:
+    for axis, described in ((axes.xaxis, plot.x), (axes.yaxis, plot.y)):
+        axis.set_label_text(str(described), fontsize=_FONT_SIZE, color=palette.text, parse_math=False)
+        axis.get_offset_text().set(color=palette.muted, fontsize=_FONT_SIZE - 1)
+        if described.whole:
+            axis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+        elif described.unit == "°" and described.limits and (span := abs(np.diff(described.limits)[0])) >= 90:
+            axis.set_major_locator(MultipleLocator(60 if span > 180 else 30))
+
+
+def _legend(axes: Axes, palette: Palette, beside: bool) -> None:
+    if len(axes.get_legend_handles_labels()[0]) < 2:
+        return
+    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.04, 1.02)} if beside else {"loc": "best"}
+    legend = axes.legend(
+        fontsize=_FONT_SIZE - 0.5,
+        labelcolor=palette.text,
+        facecolor=palette.surface,
+        edgecolor="none",
+        handlelength=1.6,
+        **place,
+    )
+    for text in legend.get_texts():
+        text.set_parse_math(False)
+
+
+def _colour(palette: Palette, index: int) -> str:
+    return palette.curves[index % len(palette.curves)]
+
+
+def _lines(axes: Axes, plot: LinePlot, palette: Palette) -> None:
+    for index, curve in enumerate(plot.curves):
+        axes.plot(curve.x, curve.y, color=_colour(palette, index), label=curve.label, **_STYLES[curve.style])
+    axes.grid(color=palette.line, linewidth=0.6)
+    axes.ticklabel_format(useOffset=False)
+    _label_axes(axes, plot, palette)
+    if plot.x.limits:
+        axes.set_xlim(*plot.x.limits)
+    elif all(curve.style != "points" for curve in plot.curves):
+        axes.margins(x=0)
+    if plot.y.limits:
+        axes.set_ylim(*plot.y.limits)
+    _legend(axes, palette, beside=False)
+
+
+def _polar(axes: Any, plot: LinePlot, palette: Palette) -> None:
+    assert plot.x.limits
+    assert plot.y.limits
+    (low, high), (first, last) = plot.y.limits, plot.x.limits
+    if plot.polar == "from-top":
+        axes.set_theta_zero_location("N")
+        axes.set_theta_direction(-1)
+    for index, curve in enumerate(plot.curves):
+        radii = np.clip(curve.y, low, high)
+        axes.plot(np.radians(curve.x), radii, color=_colour(palette, index), label=curve.label, **_STYLES[curve.style])
+        if index == 0:
+            axes.fill_between(np.radians(curve.x), low, radii, color=_colour(palette, 0), alpha=0.12, linewidth=0)
+    whole = last - first >= 360
+    ticks = np.arange(first, last + 1, 30)
+    ticks = ticks[1:] if whole and first < 0 else ticks[:-1] if whole else ticks
+    axes.set_thetalim(np.radians(first), np.radians(last))
+    axes.set_thetagrids(ticks, [f"{tick:.0f}°".replace("-", "−") for tick in ticks])
+    rings = np.arange(high, low, -10 * np.ceil((high - low) / 50))[::-1]
+    axes.set_rgrids(rings, [f"{ring:.0f}".replace("-", "−") for ring in rings], angle=-105 if first < 0 else 195)
+    axes.set_rlim(low, high)
+    axes.tick_params(axis="x", pad=0)
+    axes.grid(color=palette.line, linewidth=0.6)
+    axes.title.set_text(f"{plot.title}, {plot.y.unit}")
+    _legend(axes, palette, beside=True)
+
+
+def _smith(axes: Axes, plot: SmithPlot, palette: Palette) -> None:
+    rim = axes.add_patch(Circle((0, 0), 1, fill=False, color=palette.muted, linewidth=0.8))
+    grid: dict[str, Any] = {"fill": False, "color": palette.line, "linewidth": 0.6}
+    small: dict[str, Any] = {"fontsize": _FONT_SIZE - 2, "color": palette.muted, "ha": "center"}
+    axes.plot([-1, 1], [0, 0], color=palette.line, linewidth=0.6)
+    for value in _SMITH_GRID:
+        axes.add_patch(Circle((value / (1 + value), 0), 1 / (1 + value), **grid))
+        axes.text((value - 1) / (value + 1), 0.02, f"{value:g}", va="bottom", **small)
+        for sign, symbol in ((1, "+"), (-1, "−")):
+            axes.add_patch(Circle((1, sign / value), 1 / value, **grid)).set_clip_path(rim)
+            edge = 1.12 * (1j * sign * value - 1) / (1j * sign * value + 1)
+            axes.text(edge.real, edge.imag, f"{symbol}j{value:g}", va="center", **small)
+    reach = 1.2
+    for index, locus in enumerate(plot.loci):
+        points, colour = locus.reflections, _colour(palette, index)
+        axes.plot(points.real, points.imag, color=colour, label=locus.label, **_STYLES["line" if locus.joined else "points"])
+        if locus.joined:
+            axes.plot(points.real[0], points.imag[0], "o", color=colour, markerfacecolor="none", markersize=4)
+        reach = max(reach, min(1.05 * np.abs(points[np.isfinite(points)]).max(initial=0), 3))
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    axes.set_axis_off()
+    _legend(axes, palette, beside=True)
+
+
+def _map(figure: Figure, axes: Axes, plot: MapPlot, palette: Palette) -> None:
+    assert plot.x.limits
+    assert plot.y.limits
+    low, high = plot.colour.limits or (None, None)
+    square = abs(np.diff(plot.x.limits)[0]) == abs(np.diff(plot.y.limits)[0])
+    image = axes.imshow(
+        plot.values,
+        origin="lower",
+        extent=(*plot.x.limits, *plot.y.limits),
+        aspect="equal" if square else "auto",
+        cmap=GAIN_COLOURS,
+        vmin=low,
+        vmax=high,
+    )
+    _label_axes(axes, plot, palette)
+    bar = figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.04, 1)))
+    _style(bar.ax, palette)
+    bar.set_label(str(plot.colour), fontsize=_FONT_SIZE, color=palette.text, parse_math=False)

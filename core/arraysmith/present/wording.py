@@ -1,0 +1,102 @@
+"""How metrics and columns are named and rounded for people. A name ends in its unit."""
+
+import math
+from collections.abc import Mapping
+
+from arraysmith.fields.figures import LARGEST_RATIO_DB
+from arraysmith.model.quantities import format_quantity
+from arraysmith.model.result import Table
+
+# The unit, and the decimals to show. None stands for four significant digits.
+_UNITS: dict[str, tuple[str, int | None]] = {
+    "dbi": ("dBi", 2),
+    "db": ("dB", 2),
+    "deg": ("°", 1),
+    "ohm": ("Ω", 2),
+    "siemens": ("S", None),
+    "hz": ("Hz", None),
+    "m": ("m", None),
+    "mm": ("mm", 3),
+    "v": ("V", None),
+    "a": ("A", None),
+    "w": ("W", None),
+}
+_LABELS = {
+    "realized_gain": "Realised gain",
+    "peak_theta": "Peak θ",
+    "peak_phi": "Peak φ",
+    "beamwidth_theta": "Beamwidth along θ",
+    "beamwidth_phi": "Beamwidth along φ",
+    "sidelobe": "Sidelobe level",
+    "front_to_back": "Front to back",
+    "vswr": "VSWR",
+    "voltage_phase": "Voltage phase",
+    "s_db": "|S|",
+    "s_deg": "S phase",
+    "z_real": "Re Z",
+    "z_imag": "Im Z",
+    "y_real": "Re Y",
+    "y_imag": "Im Y",
+    "x": "x",
+    "y": "y",
+    "z": "z",
+    "sweep_ports": "Ports over the sweep",
+    "coupling": "S, Z and Y matrices",
+}
+_NO_VALUE = "–"
+
+
+def _parts(name: str) -> tuple[str, str, int | None]:
+    stem, _, suffix = name.rpartition("_")
+    unit, decimals = _UNITS.get(suffix, ("", None)) if stem else ("", None)
+    stem = stem if unit else name
+    return _LABELS.get(name) or _LABELS.get(stem) or stem.replace("_", " ").capitalize(), unit, decimals
+
+
+def label(name: str) -> str:
+    return _parts(name)[0]
+
+
+def heading(name: str) -> str:
+    text, unit, _ = _parts(name)
+    return f"{text} ({unit})" if unit and unit != "Hz" else text
+
+
+def cell(name: str, value: object) -> str:
+    """A value for a column whose heading carries the unit."""
+    if not isinstance(value, float):
+        return str(value)
+    _, unit, decimals = _parts(name)
+    if not math.isfinite(value):
+        return _NO_VALUE
+    if unit == "Hz":
+        return format_quantity(value, "Hz", 7)
+    if decimals is None or abs(value) >= 1e7 or (unit == "Ω" and 0 < abs(value) < 0.1):
+        return f"{value + 0.0:.4g}".replace("-", "−")
+    return f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
+
+
+def figure(name: str, value: float) -> str:
+    """A metric with its unit."""
+    _, unit, _ = _parts(name)
+    if name.endswith(("efficiency", "fraction")):
+        return f"{100 * value:.{1 if value >= 0.01 else 4}f} %"
+    if name in ("axial_ratio_db", "front_to_back_db") and value >= LARGEST_RATIO_DB:
+        return "linear" if name == "axial_ratio_db" else f"over {LARGEST_RATIO_DB:g} dB"
+    if isinstance(value, int):
+        return f"{value:,}"
+    return f"{cell(name, value)}{'' if unit in ('', '°') else ' '}{unit}"
+
+
+def figure_rows(metrics: Mapping[str, float], tables: Mapping[str, Table]) -> list[tuple[str, str]]:
+    """The key figures as labels and values, with the match of the ports."""
+    has_both_widths = {"beamwidth_theta_deg", "beamwidth_phi_deg"} & metrics.keys()
+    rows = [(label(name), figure(name, value)) for name, value in metrics.items() if name != "beamwidth_deg" or not has_both_widths]
+    ports = tables.get("ports", {})
+    if len(ports.get("resistance_ohm", ())) == 1 and math.isfinite(reactance := float(ports["reactance_ohm"][0])):
+        resistance, sign = cell("r_ohm", float(ports["resistance_ohm"][0])), "−" if reactance < 0 else "+"
+        rows.append(("Impedance", f"{resistance} {sign} j{cell('x_ohm', abs(reactance))} Ω"))
+    if "vswr" in ports:
+        worst = float(ports["vswr"].max())
+        rows.append(("VSWR" if len(ports["vswr"]) == 1 else "Worst active VSWR", f"{worst:.2f}" if worst < 1e4 else "∞"))
+    return rows
