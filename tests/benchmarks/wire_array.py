@@ -1,6 +1,6 @@
 """An irregular array of 361 dipoles of 11 segments, from its wires to every port's active impedance.
 
-Arraysmith's time also covers the model checks, the S matrix and the pattern's key figures. The peers' does not.
+Arraysmith's time also covers the model checks and the pattern's key figures. The peers' does not.
 """
 
 import numpy as np
@@ -23,14 +23,14 @@ def facts(impedances, **more):
     return {"note": f"mean Z = {np.mean(impedances):.1f} ohm", "z": [np.real(impedances).tolist(), np.imag(impedances).tolist()], **more}
 
 
-def with_arraysmith():
+def with_arraysmith(port_matrices=False):
     import arraysmith
 
     def job():
         wires = [{"start": start, "end": end, "radius": RADIUS, "segments": SEGMENTS} for start, end in dipoles().tolist()]
         sources = [{"wire": wire + 1} for wire in range(len(wires))]
         result = arraysmith.solve(arraysmith.design(kind="wire", frequency=FREQUENCY, wires=wires, sources=sources))
-        assert result.network.s.shape == (SIDE**2, SIDE**2)
+        assert not port_matrices or result.network.s.shape == (SIDE**2, SIDE**2)
         ports = result.tables["ports"]
         return facts(ports["resistance_ohm"] + 1j * ports["reactance_ohm"], unknowns=result.metrics["unknowns"])
 
@@ -78,7 +78,7 @@ PEERS = {
     "361 dipoles, momwire sinusoidal": with_momwire("SinusoidalSolver"),
     "361 dipoles, momwire B-spline": with_momwire("BSplineSolver"),
 }
-JOBS = {OURS: with_arraysmith, **PEERS}
+JOBS = {OURS: with_arraysmith, "  with its 361 × 361 S matrix": lambda: with_arraysmith(port_matrices=True), **PEERS}
 
 
 def verdicts(results):

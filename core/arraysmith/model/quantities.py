@@ -110,6 +110,8 @@ class Length:
     def parse(cls, value: object) -> "Length":
         if isinstance(value, Length):
             return value
+        if type(value) is float and abs(value) <= _LARGEST:
+            return cls(value)
         number, written = _split(value)
         return cls(float(number), _known_unit(written or "m", [*_METRES, "lambda"]))
 

@@ -29,17 +29,22 @@ class Result:
     warnings: tuple[Notice, ...]
     scene: Scene
     pattern: Pattern | None = None
-    network: Network | None = None
     swept_networks: Mapping[float, Network] = field(default_factory=dict)
     """The port matrices at each frequency of the sweep, in hertz."""
+    _network: Callable[[], Network] | None = None
     _embedded: Callable[[int], Pattern] | None = None
     _sheets: Callable[[], tuple[Sheet, ...]] = tuple
     _retained: object = None
     """Costly intermediate results, which the next solve can reuse while this result is alive."""
 
     @property
+    def network(self) -> Network | None:
+        """The S, Z and Y matrices of the ports, worked out when first asked for."""
+        return self._network() if self._network else None
+
+    @property
     def port_count(self) -> int:
-        return len(self.network.voltages) if self.network else 0
+        return len(self.tables["ports"]["port"]) if self._network else 0
 
     @property
     def peak_db(self) -> float:

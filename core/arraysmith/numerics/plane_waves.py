@@ -7,7 +7,7 @@ from arraysmith.model.constants import Complexes, Reals
 from arraysmith.numerics.compiled import core_count, summing_kernel
 from arraysmith.numerics.trig import sincos
 
-_TOLERANCE = 1e-8
+_TOLERANCE = 1e-6
 _LARGEST_GRID = 2e7
 
 

@@ -1,19 +1,28 @@
-"""Solves complex symmetric systems in half the work of an LU factorisation, and in the matrix's own memory.
+"""Solves dense complex symmetric systems to double precision, in a quarter of the time of an LU factorisation.
 
-LAPACK's `zsytrf` spends much of its time in matrix-vector products, and cannot report progress or be cancelled.
-Here A = Uᵀ D U is built from matrix products, with pivoting inside each diagonal block only. That is not stable
-for every matrix, so a test solve checks it, and LU with full row pivoting takes over when it fails.
+A = L D Lᵀ is built in single precision from matrix products, with pivoting inside each diagonal block only, and
+iterative refinement against A restores the lost digits. Unlike LAPACK's symmetric routines, that reports progress,
+can be cancelled, and is quick for hundreds of right-hand sides. It does not converge for every matrix, so a test
+solve checks it, and LAPACK's LU in double precision takes over when it fails.
 """
+
+import math
 
 import numpy as np
 import scipy.linalg
+from scipy import sparse
 
 from arraysmith.model.constants import Complexes
 from arraysmith.model.progress import Progress, silent
 
-_BLOCK = 128
-_SMALL = 400
-_BACKWARD_ERROR_LIMIT = 1e-12
+BYTES_AN_ENTRY = 24
+"""The matrix in double precision, and its factors in single."""
+
+_BLOCK = 192
+_SMALL = 500
+_LARGEST_ROUGH_ERROR = 0.02
+_SOLVE_TOLERANCE = 1e-12
+_PROJECTION_TOLERANCE = 1e-8
 
 
 class SymmetricSolver:
@@ -21,9 +30,9 @@ class SymmetricSolver:
 
     def __init__(self, matrix: Complexes, progress: Progress = silent) -> None:
         size = len(matrix)
-        self._matrix = matrix  # A stays on and below the diagonal blocks, and U goes above them
+        self._matrix = matrix
         self._blocks = [slice(start, min(start + _BLOCK, size)) for start in range(0, size, _BLOCK)]
-        self._inverses: list[Complexes] = []
+        self._factors: Complexes = np.empty((0, 0), np.complex64)  # L below the diagonal blocks, D⁻¹ on them, DLᵀ above
         self._pivoted: tuple[Complexes, np.ndarray] | None = None
         for block in self._blocks:
             matrix[block, block] = np.tril(matrix[block, block]) + np.tril(matrix[block, block], -1).T
@@ -32,10 +41,14 @@ class SymmetricSolver:
         probe = self._multiply(known)
         if not np.isfinite(probe).all():
             raise np.linalg.LinAlgError("the matrix is not finite")
-        if size <= _SMALL or not self._factor_by_blocks(probe, progress):
+        with np.errstate(all="ignore"):
+            factored = size > _SMALL and self._factor_roughly(progress)
+            self._rough_error = float(np.abs(self._solve_roughly(probe) - known).max()) if factored else math.inf
+        self.error = self._rough_error * float(np.finfo(float).eps / np.finfo(np.float32).eps)
+        """The relative error to expect of a solve, from one whose answer is known. It grows with the condition."""
+        if not self._rough_error < _LARGEST_ROUGH_ERROR:
             self._factor_with_pivoting()
-        self.error = float(np.abs(self.solve(probe) - known).max())
-        """The relative error of a solve whose answer is known, which grows with the matrix's condition."""
+            self.error = float(np.abs(self.solve(probe) - known).max())
 
     @property
     def pivoted(self) -> bool:
@@ -45,66 +58,79 @@ class SymmetricSolver:
         """A⁻¹ times a vector or a matrix."""
         if self._pivoted is not None:
             return scipy.linalg.lu_solve(self._pivoted, right, check_finite=False)
-        solution = self._forward(right.reshape(len(right), -1))
-        for block, inverse in zip(reversed(self._blocks), reversed(self._inverses), strict=True):
-            later = slice(block.stop, None)
-            solution[block] = inverse @ solution[block] - self._matrix[block, later] @ solution[later]
-        return solution.reshape(right.shape)
+        return self._refined(right, _SOLVE_TOLERANCE)
 
-    def project(self, columns: Complexes) -> Complexes:
-        """Bᵀ A⁻¹ B, which needs only the forward half of a solve."""
+    def project(self, columns: sparse.csr_array) -> Complexes:
+        """Bᵀ A⁻¹ B. Taken as 2 BᵀX − XᵀAX, its error is the square of that in X ≈ A⁻¹B."""
         if self._pivoted is not None:
-            return columns.T @ self.solve(columns)
-        # In the order of their first entries, the columns that are still zero at any row are the last ones.
-        order = np.argsort(np.argmax(columns != 0, axis=0), kind="stable")
-        reduced = self._forward(columns[:, order])
-        product = np.zeros((len(order), len(order)), complex)
-        for block, inverse in zip(self._blocks, self._inverses, strict=True):
+            return columns.T @ self.solve(columns.toarray())
+        solution = self._refined(columns.toarray(), math.sqrt(_PROJECTION_TOLERANCE))
+        half = np.empty_like(solution)
+        for block in self._blocks:
+            np.matmul(self._matrix[block, : block.start], solution[: block.start], out=half[block])
+            half[block] += (self._matrix[block, block] / 2) @ solution[block]
+        product = columns.T @ solution - solution.T @ half
+        return product + product.T
+
+    def project_roughly(self, columns: sparse.csr_array) -> Complexes:
+        """Bᵀ A⁻¹ B to single precision at worst, from the forward half of a solve."""
+        if self._pivoted is not None:
+            return self.project(columns)
+        reduced = self._forward(columns.astype(np.complex64).toarray())
+        product = np.zeros((reduced.shape[1],) * 2, complex)
+        for block in self._blocks:
             rows = reduced[block, : _used_width(reduced[block])]
-            product[: rows.shape[1], : rows.shape[1]] += rows.T @ (inverse @ rows)
-        back = np.argsort(order)
-        return product[np.ix_(back, back)]
-
-    def _forward(self, right: Complexes) -> Complexes:
-        """U⁻ᵀ times a matrix, passing over trailing columns for as long as they are zero."""
-        solution = np.array(right, complex, order="C")
-        width = 0
-        for block in self._blocks:
-            earlier = slice(0, block.start)
-            solution[block, :width] -= self._matrix[earlier, block].T @ solution[earlier, :width]
-            width = max(width, _used_width(solution[block]))
-        return solution
-
-    def _multiply(self, vector: Complexes) -> Complexes:
-        product = np.zeros_like(vector)
-        for block in self._blocks:
-            product[block] += self._matrix[block, : block.stop] @ vector[: block.stop]
-            product[: block.start] += vector[block] @ self._matrix[block, : block.start]
+            product[: rows.shape[1], : rows.shape[1]] += rows.T @ (self._factors[block, block] @ rows)
         return product
 
-    def _factor_by_blocks(self, probe: Complexes, progress: Progress) -> bool:
-        matrix, size = self._matrix, len(self._matrix)
-        pivots: list[Complexes] = []
+    def _refined(self, right: Complexes, tolerance: float) -> Complexes:
+        solution = self._solve_roughly(right)
+        for _ in range(math.ceil(math.log(tolerance) / math.log(max(self._rough_error, 1e-8))) - 1):
+            solution += self._solve_roughly(right - self._multiply(solution))
+        return solution
+
+    def _solve_roughly(self, right: Complexes) -> Complexes:
+        scale = np.abs(right).max() or 1.0  # single precision has a narrow range
+        factors = self._factors
+        solution = self._forward(np.array(right / scale, np.complex64, order="C").reshape(len(right), -1))
+        for block in reversed(self._blocks):
+            later = slice(block.stop, None)
+            solution[block] = factors[block, block] @ (solution[block] - factors[block, later] @ solution[later])
+        return np.multiply(solution, scale, dtype=complex).reshape(right.shape)
+
+    def _forward(self, columns: Complexes) -> Complexes:
+        """L⁻¹ in place. A column stays zero until its first entry, which for ports in order saves two thirds."""
+        width = 0
         for block in self._blocks:
-            share = block.start / size
+            columns[block, :width] -= self._factors[block, : block.start] @ columns[: block.start, :width]
+            width = max(width, _used_width(columns[block]))
+        return columns
+
+    def _multiply(self, vectors: Complexes) -> Complexes:
+        product = np.zeros_like(vectors)
+        for block in self._blocks:
+            product[block] += self._matrix[block, : block.stop] @ vectors[: block.stop]
+            product[: block.start] += self._matrix[block, : block.start].T @ vectors[block]
+        return product
+
+    def _factor_roughly(self, progress: Progress) -> bool:
+        size = len(self._matrix)
+        factors = self._factors = np.empty((size, size), np.complex64)
+        for block in self._blocks:
+            share, width = block.start / size, block.stop - block.start
             progress("Factorising", share**2 * (3 - 2 * share))
-            width = block.stop - block.start
-            scaled = np.empty((block.start, width), complex)
-            for earlier, pivot in zip(self._blocks, pivots, strict=False):
-                np.matmul(pivot, matrix[earlier, block], out=scaled[earlier])
-            panel = scaled.T @ matrix[: block.start, block.start :]
-            np.subtract(matrix[block.start :, block].T, panel, out=panel)
-            pivots.append(panel[:, :width].copy())
+            panel = self._matrix[block.start :, block].astype(np.complex64)
+            panel -= factors[block.start :, : block.start] @ factors[: block.start, block]
             try:
-                self._inverses.append(np.linalg.inv(pivots[-1]))
+                factors[block, block] = np.linalg.inv(panel[:width])
             except np.linalg.LinAlgError:
                 return False
-            np.matmul(self._inverses[-1], panel[:, width:], out=matrix[block, block.stop :])
-        with np.errstate(all="ignore"):
-            residual = self._multiply(self.solve(probe)) - probe
-        return bool(np.abs(residual).max() <= _BACKWARD_ERROR_LIMIT * np.sqrt(size) * np.abs(probe).max())
+            factors[block, block.stop :] = panel[width:].T
+            np.matmul(panel[width:], factors[block, block], out=factors[block.stop :, block])
+        return True
 
     def _factor_with_pivoting(self) -> None:
+        self._factors = np.empty((0, 0), np.complex64)
         for block in self._blocks:
             self._matrix[block, block.stop :] = self._matrix[block.stop :, block].T
         factors, swaps, failed = scipy.linalg.lapack.zgetrf(self._matrix.T, overwrite_a=True)
@@ -114,5 +140,4 @@ class SymmetricSolver:
 
 
 def _used_width(rows: Complexes) -> int:
-    used = np.flatnonzero(rows.any(axis=0))
-    return int(used[-1]) + 1 if len(used) else 0
+    return int(np.flatnonzero(rows.any(axis=0)).max(initial=-1)) + 1

@@ -51,7 +51,7 @@ class OperatingPoint:
     def _available_power(self) -> float:
         """What the sources could give to matched loads. An ideal source counts as having the reference impedance."""
         own = np.array([feed.impedance for feed in self.antenna.feeds], complex)
-        behind = np.where(own.real > 0, own, self.structure.circuit.network.reference)
+        behind = np.where(own.real > 0, own, self.structure.reference)
         return float((np.abs(self.state.port_voltages + behind * self.state.port_currents) ** 2 / (8 * behind.real)).sum())
 
     def doubts(self) -> dict[str, Notice]:
@@ -89,7 +89,7 @@ class OperatingPoint:
 def operate(design: WireDesign, antenna: Antenna, topology: Topology, frequency: float, progress: Progress) -> OperatingPoint:
     medium = Medium(2 * np.pi * frequency / SPEED_OF_LIGHT, design.ground, screen_of(design.ground, design.wavelength))
     structure = solve_structure(antenna, topology, medium, design.reference_impedance, portion(progress, 0, 0.9))
-    state = structure.drive(antenna)
+    state = structure.drive(antenna.feeds)
     if not np.isfinite(state.coefficients).all() or np.abs(state.coefficients).max() < 1e-100:
         raise InputError("the sources drive no current into the wires", key=antenna.feeds[0].origin.key)
     accepted = state.accepted_power

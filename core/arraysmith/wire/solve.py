@@ -1,6 +1,7 @@
 """Previews and solves a wire design."""
 
 import functools
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from arraysmith.model.progress import Progress, portion
 from arraysmith.model.quantities import format_quantity
 from arraysmith.model.result import Result, Table
 from arraysmith.model.scene import Preview
-from arraysmith.wire.antenna import Antenna
+from arraysmith.wire.antenna import Antenna, Feed
 from arraysmith.wire.build import build_antenna
 from arraysmith.wire.checks import check_model
 from arraysmith.wire.design import WireDesign
@@ -52,17 +53,18 @@ def solve(design: WireDesign, progress: Progress) -> Result:
     topology, notices = _prepare(design, antenna)
     share = 1 / len(_frequencies(design))
     point = operate(design, antenna, topology, design.frequency, portion(progress, 0, share))
-    structure, network = point.structure, point.structure.circuit.network
+    structure = point.structure
     metrics = {**point.with_power_figures(key_figures(point.grid)), "unknowns": structure.mesh.unknowns}
     tables = {"ports": _port_table(point), "currents": _current_table(point, topology)}
     if len(antenna.feeds) <= ports.MOST_TABLED_PORTS:
-        tables["coupling"] = ports.coupling_table(network)
+        tables["coupling"] = ports.coupling_table(structure.network)
     doubts = point.doubts()
     retained, networks = [structure], {}
     if design.sweep:
         swept, networks = _sweep(design, antenna, topology, doubts, retained, portion(progress, share, 1))
         tables |= swept
     progress("Done", 1)
+    embedded = functools.partial(_embedded_pattern, structure, antenna.feeds)
     return Result(
         design,
         metrics,
@@ -70,10 +72,10 @@ def solve(design: WireDesign, progress: Progress) -> Result:
         (*notices, *doubts.values(), *sampling_notices(point.grid)),
         current_scene(antenna, design.ground.present, structure.mesh, point.state.coefficients),
         point.grid.pattern,
-        network,
         networks,
-        functools.partial(_embedded_pattern, structure),
-        functools.partial(_sheets, design, metrics, tables, point.grid.pattern, structure),
+        lambda: structure.network,
+        embedded,
+        functools.partial(_sheets, design, metrics, tables, point.grid.pattern, structure, embedded),
         retained,
     )
 
@@ -124,7 +126,7 @@ def _sweep(
         for sort, notice in point.doubts().items():
             doubts.setdefault(sort, notice)
         if 32 * count**2 * len(frequencies) < _RETAINED_SWEEP_BYTES:
-            networks[frequency] = point.structure.circuit.network
+            networks[frequency] = point.structure.network
         if 16 * point.structure.mesh.unknowns**2 * len(frequencies) < _RETAINED_SWEEP_BYTES:
             retained.append(point.structure)
     columns = {name: np.array([row.get(name, np.nan) for row in figures]) for name in _SWEPT_FIGURES}
@@ -143,7 +145,7 @@ def _port_table(point: OperatingPoint) -> Table:
         "port": np.arange(1, len(wires) + 1),
         "wire": wires,
         "segment": segments,
-        **ports.match_columns(voltages, currents, point.structure.circuit.network.reference),
+        **ports.match_columns(voltages, currents, point.structure.reference),
         "voltage_v": np.abs(voltages),
         "voltage_phase_deg": np.degrees(np.angle(voltages)),
         "current_a": np.abs(currents),
@@ -176,22 +178,25 @@ def _current_table(point: OperatingPoint, topology: Topology) -> Table:
     }
 
 
-def _embedded_pattern(structure: Structure, port: int) -> Pattern:
-    network = structure.circuit.network
-    state = structure.respond(np.eye(1, len(network.voltages), port, dtype=complex)[0])
-    return far_field(structure.mesh, structure.medium, state.coefficients, 1 / (8 * network.reference))
+def _embedded_pattern(structure: Structure, feeds: Sequence[Feed], port: int) -> Pattern:
+    ended = [Feed(feed.segment, n == port, False, structure.reference, feed.origin) for n, feed in enumerate(feeds)]
+    return far_field(structure.mesh, structure.medium, structure.drive(ended).coefficients, 1 / (8 * structure.reference))
 
 
 def _sheets(
-    design: WireDesign, metrics: dict[str, float], tables: dict[str, Table], pattern: Pattern, structure: Structure
+    design: WireDesign,
+    metrics: dict[str, float],
+    tables: dict[str, Table],
+    pattern: Pattern,
+    structure: Structure,
+    embedded: Callable[[int], Pattern],
 ) -> tuple[Sheet, ...]:
-    reference, network = design.reference_impedance, structure.circuit.network
+    reference, network = design.reference_impedance, structure.network
     sheets = [
         uv_sheet(pattern, metrics.get("gain_dbi", metrics["directivity_dbi"])),
         ports.match_sheet(tables["ports"], tables.get("sweep_ports"), reference, design.frequency),
     ]
     if len(network.voltages) > 1:
-        embedded = functools.partial(_embedded_pattern, structure)
         sheets.append(ports.coupling_sheet(network, embedded, metrics["peak_theta_deg"], metrics["peak_phi_deg"]))
     if design.sweep:
         sheets.append(ports.sweep_sheet(tables["sweep"], tables["sweep_ports"], reference))

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from arraysmith.model.constants import ETA_0, Complexes, Indices, Reals
-from arraysmith.numerics.compiled import kernel
+from arraysmith.numerics.compiled import inlined, kernel
 from arraysmith.wire.mom.integrals import HALF, NEAR, OVER_COS, OVER_SIN, TX, TY, TZ, X, Y, Z, far_row, near_pair
 
 IMPEDANCE_SCALE = ETA_0 / (4 * math.pi)
@@ -77,19 +77,26 @@ def _to_reactions(
 ) -> None:
     """The half that peaks at a piece's start is c/(2 cos h) − d/(2 sin h); the one at its end has a plus."""
     own_cos, own_sin = scale * test[OVER_COS, i], scale * test[OVER_SIN, i]
-    parts = reactions.view(np.float64)
-    for part in range(2):
-        # Multiplying by j sends the real part to the imaginary one, and the imaginary part to minus the real one.
-        into, turn = 1 - part, 1.0 - 2.0 * part
-        for j in range(count):
-            alignment = test[TX, i] * source[TX, j] + test[TY, i] * source[TY, j] + test[TZ, i] * source[TZ, j]
-            cc, cd, dc, dd = integrals[part, j], integrals[part + 2, j], integrals[part + 4, j], integrals[part + 6, j]
-            other_cos, other_sin = turn * source[OVER_COS, j], turn * source[OVER_SIN, j]
-            even_even = own_cos * other_cos * (alignment * cc - dd)
-            even_odd = own_cos * other_sin * (alignment * cd + dc)
-            odd_even = own_sin * other_cos * (alignment * dc + cd)
-            odd_odd = own_sin * other_sin * (alignment * dd - cc)
-            parts[0, 4 * j + into] = even_even - even_odd - odd_even + odd_odd
-            parts[0, 4 * j + 2 + into] = even_even + even_odd - odd_even - odd_odd
-            parts[1, 4 * j + into] = even_even - even_odd + odd_even - odd_odd
-            parts[1, 4 * j + 2 + into] = even_even + even_odd + odd_even + odd_odd
+    x, y, z = test[TX, i], test[TY, i], test[TZ, i]
+    for j in range(count):
+        alignment = x * source[TX, j] + y * source[TY, j] + z * source[TZ, j]
+        weights = own_cos, own_sin, source[OVER_COS, j], source[OVER_SIN, j]
+        real = _halves(alignment, weights, integrals[0, j], integrals[2, j], integrals[4, j], integrals[6, j])
+        imag = _halves(alignment, weights, integrals[1, j], integrals[3, j], integrals[5, j], integrals[7, j])
+        reactions[0, 2 * j], reactions[0, 2 * j + 1] = complex(-imag[0], real[0]), complex(-imag[1], real[1])
+        reactions[1, 2 * j], reactions[1, 2 * j + 1] = complex(-imag[2], real[2]), complex(-imag[3], real[3])
+
+
+@inlined
+def _halves(
+    alignment: float, weights: tuple[float, float, float, float], cc: float, cd: float, dc: float, dd: float
+) -> tuple[float, float, float, float]:
+    own_cos, own_sin, other_cos, other_sin = weights
+    even_even, even_odd = own_cos * other_cos * (alignment * cc - dd), own_cos * other_sin * (alignment * cd + dc)
+    odd_even, odd_odd = own_sin * other_cos * (alignment * dc + cd), own_sin * other_sin * (alignment * dd - cc)
+    return (
+        even_even - even_odd - odd_even + odd_odd,
+        even_even + even_odd - odd_even - odd_odd,
+        even_even - even_odd + odd_even - odd_odd,
+        even_even + even_odd + odd_even + odd_odd,
+    )

@@ -3,26 +3,30 @@
 import hashlib
 import pickle
 import weakref
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import psutil
-import scipy.linalg
 from scipy import sparse
 
 from arraysmith.model.constants import SPEED_OF_LIGHT, Complexes
 from arraysmith.model.errors import InputError
+from arraysmith.model.network import Network
 from arraysmith.model.progress import Progress, portion
 from arraysmith.model.quantities import format_quantity
-from arraysmith.numerics.symmetric import SymmetricSolver
-from arraysmith.wire.antenna import Antenna
-from arraysmith.wire.mom.circuit import Circuit, solve_circuit
+from arraysmith.numerics.symmetric import BYTES_AN_ENTRY, SymmetricSolver
+from arraysmith.wire.antenna import Antenna, Feed
+from arraysmith.wire.mom.circuit import Circuit, build_circuit
 from arraysmith.wire.mom.fill import Medium, fill_matrix
 from arraysmith.wire.mom.loading import gap_matrix, load_matrix
 from arraysmith.wire.mom.mesh import Mesh, build_mesh, estimate_unknowns
 from arraysmith.wire.topology import Topology
 
 _MEMORY_SHARE = 0.8
+_MOST_CORRECTIONS = 8
+_SETTLED = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,37 +51,73 @@ class Structure:
     gaps: sparse.csr_array
     loads: sparse.csr_array
     circuit: Circuit
-    _sources: tuple[bytes, tuple[Complexes, np.ndarray]] | None = field(default=None, repr=False)
+    reference: float
+    _rough_inverse: tuple[bytes, Complexes] | None = field(default=None, repr=False)
 
-    def respond(self, voltages: Complexes) -> State:
-        """The state with `voltages` behind the reference impedance at the ports."""
-        terminals = self.circuit.terminal_voltages @ voltages
-        coefficients = self.solver.solve(self.gaps @ terminals)
-        in_wires = np.vdot(coefficients, self.loads @ coefficients)
-        in_circuits = np.vdot(terminals, self.circuit.shunt_admittances @ terminals)
-        network = self.circuit.network
-        return State(
-            coefficients, network.voltages @ voltages, network.currents @ voltages, (in_wires + in_circuits).real / 2
-        )
+    @cached_property
+    def admittances(self) -> Complexes:
+        """The antenna's own matrix at the terminals. With many ports it costs a third of a solve."""
+        return self.solver.project(self.gaps)
 
-    def drive(self, antenna: Antenna) -> State:
-        """The state with the antenna's own sources, each of which sets a·V + b·I at its port."""
-        weights = np.array(
-            [
-                (1 / feed.impedance if feed.impedance else 0, 1) if feed.is_current else (1, feed.impedance)
-                for feed in antenna.feeds
-            ],
-            complex,
-        )
-        sources = self._sources
-        if sources is None or sources[0] != weights.tobytes():
-            network = self.circuit.network
-            system = weights[:, :1] * network.voltages + weights[:, 1:] * network.currents
-            factors, swaps, failed = scipy.linalg.lapack.zgetrf(system)
-            if failed:
-                raise InputError("the sources contradict each other: an ideal source is shorted, or has no path")
-            sources = self._sources = weights.tobytes(), (factors, swaps)
-        return self.respond(scipy.linalg.lu_solve(sources[1], np.array([feed.value for feed in antenna.feeds])))
+    @cached_property
+    def _rough_admittances(self) -> Complexes:
+        return self.admittances if self.solver.pivoted else self.solver.project_roughly(self.gaps)
+
+    @cached_property
+    def network(self) -> Network:
+        ports = self.circuit.ports
+        weights = np.ones(len(ports), complex), np.full(len(ports), self.reference, complex)
+        unknowns = _inverted(self.circuit.with_sources(self.admittances, *weights))[:, ports]
+        return Network(unknowns[ports], self.circuit.with_antenna(self.admittances)[ports] @ unknowns, self.reference)
+
+    def drive(self, feeds: Sequence[Feed]) -> State:
+        """The state with these sources at the ports."""
+        circuit, terminals = self.circuit, slice(self.circuit.terminals)
+        weights = np.array([_source_weights(feed) for feed in feeds], complex).T
+        values = np.zeros(len(circuit.matrix), complex)
+        values[circuit.ports] = [feed.value for feed in feeds]
+        if len(feeds) == len(values) and not weights[1].any():  # ideal sources set every terminal's voltage
+            unknowns, coefficients = values, self.solver.solve(self.gaps @ values)
+        else:
+            unknowns, coefficients = self._settle(values, weights)
+        currents = (self.gaps.T @ coefficients + circuit.matrix[terminals] @ unknowns)[circuit.ports]
+        in_wires = float(np.vdot(coefficients, self.loads @ coefficients).real / 2)
+        return State(coefficients, unknowns[circuit.ports], currents, in_wires + circuit.dissipated_power(unknowns))
+
+    def _settle(self, values: Complexes, weights: Complexes) -> tuple[Complexes, Complexes]:
+        """Solves the circuit with the rough admittances, and feeds back the current that they miss."""
+        terminals = slice(self.circuit.terminals)
+        known = self._rough_inverse
+        if known is None or known[0] != weights.tobytes():
+            known = weights.tobytes(), _inverted(self.circuit.with_sources(self._rough_admittances, *weights))
+        self._rough_inverse, inverse = known, known[1]
+        on_current = np.ones(self.circuit.terminals, complex)
+        on_current[self.circuit.ports] = weights[1]
+        unknowns = inverse @ values
+        for _ in range(_MOST_CORRECTIONS):
+            coefficients = self.solver.solve(self.gaps @ unknowns[terminals])
+            missed = self.gaps.T @ coefficients - self._rough_admittances @ unknowns[terminals]
+            corrected = inverse @ values - inverse[:, terminals] @ (on_current * missed)
+            if np.abs(corrected - unknowns).max() <= _SETTLED * np.abs(unknowns).max():
+                return unknowns, coefficients
+            unknowns = corrected
+        # A sharp resonance magnifies what they miss.
+        unknowns = _inverted(self.circuit.with_sources(self.admittances, *weights)) @ values
+        return unknowns, self.solver.solve(self.gaps @ unknowns[terminals])
+
+
+def _inverted(system: Complexes) -> Complexes:
+    try:
+        return np.linalg.inv(system)
+    except np.linalg.LinAlgError:
+        raise InputError("the circuit has no single solution: a line shorts a source, or a current has no path") from None
+
+
+def _source_weights(feed: Feed) -> tuple[complex, complex]:
+    """a and b in a·V + b·I = the source's value."""
+    if feed.is_current:
+        return 1 / feed.impedance if feed.impedance else 0, 1
+    return 1, feed.impedance
 
 
 # A structure lives for as long as a result holds it, so steering reuses it and nothing piles up.
@@ -98,7 +138,7 @@ def solve_structure(
 
 def refuse_if_too_large(antenna: Antenna, topology: Topology, wavenumber: float) -> None:
     unknowns, terminals = estimate_unknowns(antenna, topology, wavenumber), len(antenna.terminals)
-    needed = 16 * (unknowns**2 + 3 * unknowns * terminals + 6 * (terminals + 2 * len(antenna.lines)) ** 2)
+    needed = BYTES_AN_ENTRY * unknowns**2 + 16 * (4 * unknowns * terminals + 6 * (terminals + 2 * len(antenna.lines)) ** 2)
     allowed = _MEMORY_SHARE * psutil.virtual_memory().total
     if needed > allowed:
         frequency = format_quantity(wavenumber * SPEED_OF_LIGHT / (2 * np.pi), "Hz", 6)
@@ -122,10 +162,8 @@ def _solve(antenna: Antenna, topology: Topology, medium: Medium, reference: floa
     matrix[lower.row, lower.col] += lower.data
     try:
         solver = SymmetricSolver(matrix, portion(progress, filling, 0.95))
-        progress("Solving the ports", 0.95)
-        circuit = solve_circuit(antenna, solver.project(gaps.toarray()), wavenumber, reference)
     except np.linalg.LinAlgError:
-        raise InputError(
-            "the equations have no single solution. Look for wires that overlap, and for lines that short each other"
-        ) from None
-    return Structure(mesh, medium, solver, gaps, loads, circuit)
+        raise InputError("the equations have no single solution. Look for wires that overlap") from None
+    progress("Solving the ports", 0.95)
+    circuit = build_circuit(antenna, wavenumber)
+    return Structure(mesh, medium, solver, gaps, loads, circuit, reference)
