@@ -20,14 +20,20 @@ def dipoles():
 
 
 def facts(impedances, **more):
-    return {"note": f"mean Z = {np.mean(impedances):.1f} ohm", "z": [np.real(impedances).tolist(), np.imag(impedances).tolist()], **more}
+    return {
+        "note": f"mean Z = {np.mean(impedances):.1f} ohm",
+        "z": [np.real(impedances).tolist(), np.imag(impedances).tolist()],
+        **more,
+    }
 
 
 def with_arraysmith(port_matrices=False):
     import arraysmith
 
     def job():
-        wires = [{"start": start, "end": end, "radius": RADIUS, "segments": SEGMENTS} for start, end in dipoles().tolist()]
+        wires = [
+            {"start": start, "end": end, "radius": RADIUS, "segments": SEGMENTS} for start, end in dipoles().tolist()
+        ]
         sources = [{"wire": wire + 1} for wire in range(len(wires))]
         result = arraysmith.solve(arraysmith.design(kind="wire", frequency=FREQUENCY, wires=wires, sources=sources))
         assert not port_matrices or result.network.s.shape == (SIDE**2, SIDE**2)
@@ -63,7 +69,11 @@ def with_momwire(solver_name):
             ends = dipoles()
             feeds = [(wire, np.linalg.norm(end - start) / 2, 1.0) for wire, (start, end) in enumerate(ends)]
             solver = getattr(momwire, solver_name)(
-                wires=list(ends), n_per_edge_per_wire=[[SEGMENTS]] * len(ends), feeds=feeds, wavelength=1.0, wire_radius=RADIUS
+                wires=list(ends),
+                n_per_edge_per_wire=[[SEGMENTS]] * len(ends),
+                feeds=feeds,
+                wavelength=1.0,
+                wire_radius=RADIUS,
             )
             return facts(solver.compute_impedance()[0])
 

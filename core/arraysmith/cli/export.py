@@ -15,7 +15,12 @@ NAME = "export"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design_arguments(parser)
     parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="OUT.ext", help=".csv, .json, .nec, .toml, or .s2p and the like"
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        metavar="OUT.ext",
+        help=".csv, .json, .nec, .toml, or .s2p and the like",
     )
     parser.add_argument("--table", metavar="NAME", help="for CSV: one of the result's tables, or pattern")
     parser.add_argument("--port", type=int, metavar="N", help="for CSV: the embedded pattern of this port")
@@ -26,16 +31,18 @@ def execute(options: argparse.Namespace) -> int:
 
     designs, suffix = chosen_designs(options), options.output.suffix.lower()
     if options.output.exists() and options.output.samefile(options.file):
-        raise InputError("is the file being read, and would be overwritten. Choose another name", place=str(options.output))
+        raise InputError(
+            "is the file being read, and would be overwritten. Choose another name", place=str(options.output)
+        )
     if suffix == PROJECT_SUFFIX:
         save(Project(designs), options.output)
         return 0
     if len(designs) > 1:
         names = ", ".join(repr(design.name) for design in designs)
         raise InputError(f"has several designs, so choose one with --design: {names}", place=str(options.file))
-    if writer := kind_of(designs[0]).writers.get(suffix):
+    if (writer := kind_of(designs[0]).writers.get(suffix)) and not writer.from_result:
         with naming(options.file, designs[0]):
-            text = writer(designs[0])
+            text = writer.write(designs[0])
         write_atomically(options.output, text)
     else:
         export_result(next(solve_each(designs, options.file)), options.output, options.table, options.port)

@@ -13,7 +13,10 @@ NAME = "open"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design_arguments(parser)
     parser.add_argument(
-        "--screenshot", type=Path, metavar="OUT.png", help="solve the first design, save a picture of the window and exit"
+        "--screenshot",
+        type=Path,
+        metavar="OUT.png",
+        help="solve the first design, save a picture of the window and exit",
     )
 
 

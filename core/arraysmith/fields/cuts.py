@@ -8,16 +8,8 @@ import numpy as np
 
 from arraysmith.fields.figures import axial_ratio_db
 from arraysmith.model.constants import Reals
-from arraysmith.model.pattern import COMPONENTS, Pattern, component_power, decibels
+from arraysmith.model.pattern import COMPONENTS, DEFAULT_RANGE_DB, Pattern, component_power, decibels
 from arraysmith.model.plots import Axis, Curve, LinePlot, MapPlot, Sheet
-
-POLARISATIONS = {
-    "Total": ("total",),
-    "θ and φ": ("total", "theta", "phi"),
-    "Circular": ("total", "rhcp", "lhcp"),
-    "Ludwig-3": ("total", "ludwig3-x", "ludwig3-y"),
-}
-DEFAULT_RANGE_DB = 40.0
 
 Plane = Literal["theta", "phi"]
 
@@ -26,7 +18,7 @@ def cut_angles(pattern: Pattern, varying: Plane, fixed_deg: float) -> tuple[Real
     """The plotted angle in degrees, and θ and φ in radians. A negative θ lies on the far side of the z axis."""
     count = 360 * min(max(2, math.ceil(pattern.electrical_radius / 12)), 40) + 1
     if varying == "phi":
-        shown = np.linspace(0, 360, count)
+        shown = np.linspace(-180, 180, count)
         return shown, np.full(count, math.radians(fixed_deg)), np.radians(shown)
     shown = np.degrees(pattern.theta_limit) * np.linspace(-1, 1, count)
     return shown, np.radians(np.abs(shown)), math.radians(fixed_deg) + np.pi * (shown < 0)
@@ -64,10 +56,10 @@ def principal_planes(theta_deg: float, phi_deg: float) -> tuple[tuple[Plane, flo
     return ("theta", phi_deg), ("phi", theta_deg)
 
 
-def axial_ratio_plot(pattern: Pattern, varying: Plane, fixed_deg: float, polar: bool = False) -> LinePlot:
+def axial_ratio_plot(pattern: Pattern, varying: Plane, fixed_deg: float) -> LinePlot:
     shown, theta, phi = cut_angles(pattern, varying, fixed_deg)
     curve = Curve("Axial ratio", shown, axial_ratio_db(pattern, theta, phi))
-    return framed_cut(varying, fixed_deg, [curve], Axis("Axial ratio", "dB", (0, 20)), polar)
+    return framed_cut(varying, fixed_deg, [curve], Axis("Axial ratio", "dB", (0, 20)), polar=False)
 
 
 def uv_sheet(pattern: Pattern, peak_db: float) -> Sheet:
@@ -79,7 +71,9 @@ def uv_sheet(pattern: Pattern, peak_db: float) -> Sheet:
     visible = np.hypot(u, v) <= 1
     levels = np.full(u.shape, np.nan)
     levels[visible] = decibels(pattern.gain(np.arcsin(np.hypot(u, v)[visible]), np.arctan2(v, u)[visible]))
-    uv = MapPlot("Seen from +z", Axis("u = sin θ cos φ", "", (-1, 1)), Axis("v = sin θ sin φ", "", (-1, 1)), colour, levels)
+    uv = MapPlot(
+        "Seen from +z", Axis("u = sin θ cos φ", "", (-1, 1)), Axis("v = sin θ sin φ", "", (-1, 1)), colour, levels
+    )
     whole = decibels(pattern.gain(pattern.theta_limit * centres[::-1, None], 2 * np.pi * centres))
     theta_axis = Axis("θ", "°", (math.degrees(pattern.theta_limit), 0))
     return Sheet("Maps", (uv, MapPlot("All directions", Axis("φ", "°", (0, 360)), theta_axis, colour, whole)))

@@ -9,10 +9,7 @@ from arraysmith.fields.directions import angles, phi_hat, radial, theta_hat
 from arraysmith.fields.lobes import Survey, find_peak, highest_sidelobe
 from arraysmith.model.constants import Reals
 from arraysmith.model.errors import Notice
-from arraysmith.model.pattern import Pattern, component_power, decibels
-
-LARGEST_RATIO_DB = 100.0
-"""Stands for an infinite front-to-back or axial ratio."""
+from arraysmith.model.pattern import LARGEST_RATIO_DB, Pattern, component_power, decibels
 
 
 def peak_figures(grid: Survey) -> dict[str, float]:

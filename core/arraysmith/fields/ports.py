@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from arraysmith.fields.cuts import DEFAULT_RANGE_DB, cut_angles, framed_cut, gain_axis, principal_planes
+from arraysmith.fields.cuts import cut_angles, framed_cut, gain_axis, principal_planes
 from arraysmith.model.constants import Complexes, Reals
 from arraysmith.model.network import Network
-from arraysmith.model.pattern import Pattern, decibels
+from arraysmith.model.pattern import DEFAULT_RANGE_DB, Pattern, decibels
 from arraysmith.model.plots import Axis, Curve, LinePlot, Locus, MapPlot, Sheet, SmithPlot
 from arraysmith.model.quantities import format_quantity
 from arraysmith.model.result import Table
@@ -72,7 +72,9 @@ def match_sheet(ports: Table, swept: Table | None, reference: float, frequency: 
         Curve("Resistance", numbers, ports["resistance_ohm"], "points"),
         Curve("Reactance", numbers, ports["reactance_ohm"], "points"),
     )
-    return Sheet("Smith chart", (smith, LinePlot("Active impedance", Axis("Port", whole=True), Axis("Impedance", "Ω"), curves)))
+    return Sheet(
+        "Smith chart", (smith, LinePlot("Active impedance", Axis("Port", whole=True), Axis("Impedance", "Ω"), curves))
+    )
 
 
 def coupling_sheet(network: Network, embedded: Callable[[int], Pattern], theta_deg: float, phi_deg: float) -> Sheet:

@@ -9,6 +9,7 @@ from pydantic_core import CoreSchema, core_schema
 
 from arraysmith.model.constants import SPEED_OF_LIGHT
 from arraysmith.model.quantities import Length, format_quantity, parse_quantity
+from arraysmith.model.schema import value_at
 from arraysmith.model.validation import validate, with_value
 
 
@@ -63,14 +64,18 @@ def setting(
     blank: str = "",
     initial: Any = None,
     multiline: bool = False,
+    step: int = 1,
+    slider: tuple[float, float, str] | None = None,
     **limits: Any,
 ) -> Any:
     """Declare a field once, for the form, the validation, the report and the manual.
 
     `page` is the node of the project tree that shows it, `parts` names the items of a tuple, `blank` says what
     leaving it out means, and `initial` is the value that the window offers for a field without a default.
+    `step` is how far an arrow key moves a count, and `slider` adds a slider from one value to another in a unit.
     """
     extra: dict[str, Any] = {"page": page, "parts": parts, "blank": blank, "initial": initial, "multiline": multiline}
+    extra |= {"step": step, "slider": slider}
     return Field(default, title=label, description=help, json_schema_extra=extra, **limits)
 
 
@@ -128,6 +133,10 @@ class Design(Model):
         for key, value in changes.items():
             data = with_value(data, key, value)
         return validate(type(self), data)._following(self)
+
+    def without_rows(self, key: str, numbers: set[int]) -> dict[str, Any]:
+        """The changes that delete those rows from the table at `key`."""
+        return {key: [row for number, row in enumerate(value_at(self, key), start=1) if number not in numbers]}
 
     def _following(self, earlier: Self) -> Self:
         """Lets a kind carry an edit through to fields that depend on the edited one."""

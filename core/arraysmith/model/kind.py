@@ -23,6 +23,17 @@ class Conversion:
     title: str
     applies: Callable[[Any], bool]
     apply: Callable[[Any], Design]
+    from_result: bool = False
+    """Whether `apply` takes the design's result, and not the design."""
+
+
+@dataclass(frozen=True)
+class Writer:
+    """A file format that only this kind has."""
+
+    title: str
+    write: Callable[[Any], str | bytes]
+    from_result: bool = False
 
 
 @dataclass(frozen=True)
@@ -37,5 +48,9 @@ class Kind:
     method: str
     """The method and its assumptions in a few sentences, for reports."""
     conversions: tuple[Conversion, ...] = ()
-    writers: Mapping[str, Callable[[Any], str]] = field(default_factory=dict)
-    """Text formats of the design itself, by extension."""
+    writers: Mapping[str, Writer] = field(default_factory=dict)
+    """By extension."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """Words for those metrics, tables and columns whose names do not read well. The keys leave out the unit."""
+    main_tables: tuple[str, ...] = ()
+    """The tables that reports and `arraysmith run` print, where a result has them."""

@@ -9,6 +9,9 @@ from numpy.typing import ArrayLike
 from arraysmith.model.constants import ETA_0, Complexes, Reals
 
 FLOOR_DB = -200.0
+DEFAULT_RANGE_DB = 40.0
+LARGEST_RATIO_DB = 100.0
+"""Stands for an infinite front-to-back or axial ratio."""
 
 
 def decibels(power_ratio: ArrayLike) -> Reals:
@@ -29,6 +32,8 @@ class Pattern:
     over_ground: bool = False
     mirror_normal: Reals | None = None
     """For sources that lie in one plane, its normal: every lobe then has a twin behind the plane."""
+    too_fine: bool = False
+    """Whether no fixed grid can show it. It then gets no cuts and no 3D shape but those that its kind supplies."""
 
     @property
     def theta_limit(self) -> float:

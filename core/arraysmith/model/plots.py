@@ -1,9 +1,13 @@
 """Descriptions of plots. Solvers make them, and one drawing code serves the window and the report."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from arraysmith.model.constants import Complexes, Reals
+
+Colours = Literal["level", "phase", "signed"]
+Limits = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -13,6 +17,9 @@ class Axis:
     limits: tuple[float, float] | None = None
     whole: bool = False
     """Whether only whole numbers make sense on it."""
+    logarithmic: bool = False
+    names: tuple[str, ...] = ()
+    """Labels for the places 0, 1, 2 and so on, in place of numbers."""
 
     def __str__(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label
@@ -23,7 +30,8 @@ class Curve:
     label: str
     x: Reals
     y: Reals
-    style: Literal["line", "dashed", "points"] = "line"
+    style: Literal["line", "dashed", "points", "bars", "marks"] = "line"
+    """Bars rise from the bottom of the plot. Marks are upright lines at each x, and their y is not used."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +42,9 @@ class LinePlot:
     curves: tuple[Curve, ...]
     polar: Literal["", "from-top", "from-right"] = ""
     """For a polar plot, where x = 0° lies. Angles run clockwise from the top, or anticlockwise from the right."""
+    equal_scales: bool = False
+    zoom: "Callable[[Limits, Limits], LinePlot] | None" = None
+    """Works the plot out again for the x and y limits that a user has zoomed to. It runs on a worker thread."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +72,14 @@ class MapPlot:
     y: Axis
     colour: Axis
     values: Reals
+    colours: Colours = "level"
+    curves: tuple[Curve, ...] = ()
+    """Drawn over the map."""
+    zoom: "Callable[[Limits, Limits], MapPlot] | None" = None
+    """As `LinePlot.zoom`. The new map's axes may have slightly other limits, so that its cells are whole."""
+    click: Callable[[float, float], Mapping[str, Any]] | None = None
+    """The changes to the design, for `Design.edit`, that a click at x and y makes. `click_hint` says so to users."""
+    click_hint: str = ""
 
 
 Plot = LinePlot | SmithPlot | MapPlot
@@ -72,3 +91,4 @@ class Sheet:
 
     title: str
     plots: tuple[Plot, ...]
+    caption: str = ""

@@ -31,6 +31,9 @@ class Result:
     pattern: Pattern | None = None
     swept_networks: Mapping[float, Network] = field(default_factory=dict)
     """The port matrices at each frequency of the sweep, in hertz."""
+    _other_patterns: Mapping[str, Callable[[], Pattern]] = field(default_factory=dict)
+    """Further patterns by name, which the 3D view and the cuts can show in place of `pattern`."""
+    _views: Callable[[], Mapping[str, Scene]] = dict
     _network: Callable[[], Network] | None = None
     _embedded: Callable[[int], Pattern] | None = None
     _sheets: Callable[[], tuple[Sheet, ...]] = tuple
@@ -64,6 +67,19 @@ class Result:
     def sheets(self) -> tuple[Sheet, ...]:
         """The kind's own plots, worked out when first asked for."""
         return self._sheets()
+
+    @cached_property
+    def views(self) -> Mapping[str, Scene]:
+        """The kind's further 3D scenes by title, worked out when first asked for. No pattern is drawn over them."""
+        return self._views()
+
+    @property
+    def pattern_names(self) -> list[str]:
+        return list(self._other_patterns)
+
+    def named_pattern(self, name: str) -> Pattern:
+        """One of `pattern_names`."""
+        return self._other_patterns[name]()
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for strict JSON, as `--json` prints it."""

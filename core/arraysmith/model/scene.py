@@ -8,6 +8,7 @@ import numpy as np
 
 from arraysmith.model.constants import Complexes, Indices, Reals
 from arraysmith.model.errors import Notice
+from arraysmith.model.plots import Colours
 
 
 @dataclass(frozen=True)
@@ -36,25 +37,91 @@ class Markers:
 
 
 @dataclass(frozen=True, eq=False)
+class Paint:
+    """Values to colour something by.
+
+    Complex values are phasors, which follow the view's choice of magnitude, phase or animation. Real values are
+    shown as they are. The label and unit are plain ASCII, because VTK's fonts have nothing else.
+    """
+
+    values: Complexes | Reals
+    label: str
+    unit: str = ""
+    limits: tuple[float, float] | None = None
+    """Of real values or of magnitudes. Left out, they are those of the values."""
+    colours: Colours = "level"
+    """Of real values."""
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    points: Reals  # (points, 3)
+    faces: Indices  # (faces, corners)
+    paint: Paint | None = None
+    on_faces: bool = False
+    """Whether the paint has a value for each face, and not for each point."""
+    parts: Indices | None = None  # (faces,) into Scene.parts
+    material: Literal["metal", "body"] = "metal"
+    """Its look without paint: copper, or a neutral grey for what only carries the antenna."""
+    opacity: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Dots:
+    """Elements without a shape of their own, drawn as balls."""
+
+    positions: Reals  # (dots, 3)
+    radius: float
+    paint: Paint | None = None
+    parts: Indices | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Arrows:
+    """Vector phasors, drawn at one instant. The longest reaches `length`."""
+
+    positions: Reals  # (arrows, 3)
+    vectors: Complexes  # (arrows, 3)
+    length: float
+
+
+NO_RODS = Rods(np.zeros((0, 2, 3)), np.zeros(0), np.zeros(0, int))
+
+
+@dataclass(frozen=True, eq=False)
 class Scene:
-    parts: Sequence[Part]
-    rods: Rods
+    parts: Sequence[Part] = ()
+    rods: Rods = NO_RODS
     markers: tuple[Markers, ...] = ()
     links: Reals | None = None  # (links, 2, 3) connections that do not radiate
     ground: bool = False
+    surfaces: tuple[Surface, ...] = ()
+    dots: tuple[Dots, ...] = ()
+    arrows: tuple[Arrows, ...] = ()
+    pattern_reach: float = 0.62
+    """The drawn pattern's radius over the diagonal of the scene's box. A closed body needs more."""
+
+    @property
+    def is_empty(self) -> bool:
+        return not (len(self.rods.ends) or self.surfaces or self.dots)
 
     def bounds(self) -> tuple[Reals, Reals]:
-        """The corners of the box to frame. Specks far from everything else, such as circuit nodes, are left out."""
+        """The corners of the box to frame."""
+        clouds = [self._rod_points(), *(each.points for each in self.surfaces), *(each.positions for each in self.dots)]
+        points = np.concatenate(clouds)
+        return (points.min(axis=0), points.max(axis=0)) if len(points) else (np.full(3, -0.5), np.full(3, 0.5))
+
+    def _rod_points(self) -> Reals:
+        """Without specks far from everything else, such as circuit nodes."""
         ends = self.rods.ends
         if not len(ends):
-            return np.full(3, -0.5), np.full(3, 0.5)
+            return np.zeros((0, 3))
         centres = ends.mean(axis=1)
-        lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
+        lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) + 1e-300
         distances = np.linalg.norm(centres - np.average(centres, axis=0, weights=lengths), axis=1)
         order = np.argsort(distances)
         bulk = distances[order][np.searchsorted(np.cumsum(lengths[order]), 0.95 * lengths.sum())]
-        points = ends[distances <= 4 * bulk + lengths.max()].reshape(-1, 3)
-        return points.min(axis=0), points.max(axis=0)
+        return ends[distances <= 4 * bulk + lengths.max()].reshape(-1, 3)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel
 
+from arraysmith.model.links import LinkedFile
 from arraysmith.model.quantities import Length, format_quantity, with_symbols
 
-Form = Literal["number", "count", "length", "flag", "text", "choice", "group", "variants", "table", "mapping"]
+Form = Literal["number", "count", "length", "flag", "text", "choice", "group", "variants", "table", "mapping", "file"]
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,12 @@ class Setting:
     blank: str
     initial: Any
     multiline: bool
+    step: int
+    slider: tuple[float, float, str] | None
     limits: Mapping[str, float]
     unit: str = ""
+    repeated: bool = False
+    """Whether it is a list of any number of plain values, or of tuples of them."""
     choices: tuple[str, ...] = ()
     model: type[BaseModel] | None = None
     variants: Mapping[str, type[BaseModel]] = field(default_factory=dict)
@@ -41,7 +46,8 @@ class Setting:
         if value is None:
             return ""
         if isinstance(value, tuple):
-            return ", ".join(self.text(item, digits) for item in value)
+            is_list = self.repeated and (not self.parts or not value or isinstance(value[0], tuple))
+            return ("; " if is_list else ", ").join(self.text(item, digits) for item in value)
         if isinstance(value, bool):
             return "yes" if value else "no"
         if isinstance(value, Length):
@@ -65,12 +71,14 @@ def _shape(annotation: Any, markers: list[Any]) -> dict[str, Any]:
         return {"form": "choice", "choices": arguments}
     if origin is tuple:
         item = _shape(arguments[0], markers)
-        return {**item, "form": "table"} if arguments[-1] is Ellipsis else item
+        if arguments[-1] is not Ellipsis:
+            return item
+        return {**item, "form": "table"} if item["form"] == "group" else {**item, "repeated": True}
     if origin is dict:
         return {"form": "mapping"}
     if issubclass(annotation, BaseModel):
         return {"form": "group", "model": annotation}
-    forms = {float: "number", int: "count", bool: "flag", str: "text", Length: "length"}
+    forms = {float: "number", int: "count", bool: "flag", str: "text", Length: "length", LinkedFile: "file"}
     return {"form": forms[annotation], "unit": next((m.symbol for m in markers if hasattr(m, "symbol")), "")}
 
 
@@ -101,6 +109,13 @@ def settings_of(model: type[BaseModel]) -> tuple[Setting, ...]:
 
 def variant_title(model: type[BaseModel]) -> str:
     return model.model_config.get("title") or model.model_fields["type"].default.replace("-", " ").capitalize()
+
+
+def setting_at(model: BaseModel, key: str) -> Setting | None:
+    holder_key, _, name = key.rpartition(".")
+    holder = value_at(model, holder_key) if holder_key else model
+    settings = settings_of(type(holder)) if isinstance(holder, BaseModel) else ()
+    return next((setting for setting in settings if setting.name == name), None)
 
 
 def value_at(model: BaseModel, key: str) -> Any:

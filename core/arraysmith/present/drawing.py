@@ -137,7 +137,9 @@ def _smith(axes: Axes, plot: SmithPlot, palette: Palette) -> None:
     reach = 1.2
     for index, locus in enumerate(plot.loci):
         points, colour = locus.reflections, _colour(palette, index)
-        axes.plot(points.real, points.imag, color=colour, label=locus.label, **_STYLES["line" if locus.joined else "points"])
+        axes.plot(
+            points.real, points.imag, color=colour, label=locus.label, **_STYLES["line" if locus.joined else "points"]
+        )
         if locus.joined:
             axes.plot(points.real[0], points.imag[0], "o", color=colour, markerfacecolor="none", markersize=4)
         reach = max(reach, min(1.05 * np.abs(points[np.isfinite(points)]).max(initial=0), 3))

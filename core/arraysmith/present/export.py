@@ -28,7 +28,7 @@ def results_as_json(results: list[Result]) -> str:
     return json.dumps({"designs": [result.to_dict() for result in results]}, allow_nan=False)
 
 
-def _text(result: Result, suffix: str, table: str | None, port: int | None) -> str:
+def _text(result: Result, suffix: str, table: str | None, port: int | None) -> str | bytes:
     writers = kind_of(result.design).writers
     if suffix == ".csv":
         return table_as_csv(_chosen_table(result, table, port))
@@ -37,10 +37,12 @@ def _text(result: Result, suffix: str, table: str | None, port: int | None) -> s
     if suffix == ".json":
         return results_as_json([result]) + "\n"
     if suffix in writers:
-        return writers[suffix](result.design)
+        return writers[suffix].write(result if writers[suffix].from_result else result.design)
     if re.fullmatch(r"\.s\d+p", suffix) and result.network is not None:
         if suffix != f".s{result.port_count}p":
-            raise InputError(f"the design has {result.port_count} ports, so the name must end in .s{result.port_count}p")
+            raise InputError(
+                f"the design has {result.port_count} ports, so the name must end in .s{result.port_count}p"
+            )
         if "sweep" in result.tables and not result.swept_networks:
             raise InputError("the sweep's port matrices were too large to keep. Sweep fewer frequencies")
         return as_touchstone(result.swept_networks or {result.design.frequency: result.network})
@@ -68,8 +70,15 @@ def _pattern_table(pattern: Pattern) -> Table:
     theta, phi = (grid.ravel() for grid in grids)
     amplitudes, (e_theta, e_phi) = pattern.amplitudes(np.radians(theta), np.radians(phi)), pattern.field(theta, phi)
     gains = {
-        f"{name.replace('total', 'gain').replace('-', '_')}_dbi": decibels(component_power(*amplitudes, np.radians(phi), name))
+        f"{name.replace('total', 'gain').replace('-', '_')}_dbi": decibels(
+            component_power(*amplitudes, np.radians(phi), name)
+        )
         for name in COMPONENTS
     }
-    fields = {"e_theta_real_v": e_theta.real, "e_theta_imag_v": e_theta.imag, "e_phi_real_v": e_phi.real, "e_phi_imag_v": e_phi.imag}
+    fields = {
+        "e_theta_real_v": e_theta.real,
+        "e_theta_imag_v": e_theta.imag,
+        "e_phi_real_v": e_phi.real,
+        "e_phi_imag_v": e_phi.imag,
+    }
     return {"theta_deg": theta, "phi_deg": phi, **gains, **fields}

@@ -50,7 +50,11 @@ def _table(rows: tuple[BaseModel, ...]) -> tuple[list[str], list[list[str]]]:
     columns = [
         setting
         for setting in settings_of(type(rows[0]))
-        if setting.required or setting.form != "number" or any(getattr(row, setting.name) not in (None, 0, (0, 0)) for row in rows)
+        if setting.required
+        or setting.form != "number"
+        or any(getattr(row, setting.name) not in (None, 0, (0, 0)) for row in rows)
     ]
-    cells = [[str(number), *(_text(s, getattr(row, s.name)) for s in columns)] for number, row in enumerate(rows, start=1)]
+    cells = [
+        [str(number), *(_text(s, getattr(row, s.name)) for s in columns)] for number, row in enumerate(rows, start=1)
+    ]
     return ["#", *(setting.label for setting in columns)], cells

@@ -1,4 +1,4 @@
-"""3D pictures for reports: from VTK in a child process, where a faulty OpenGL can do no harm, or else from matplotlib."""
+"""3D pictures for reports: from VTK in a child process, where faulty OpenGL does no harm, or else matplotlib."""
 
 import pickle
 import subprocess

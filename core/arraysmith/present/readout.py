@@ -30,7 +30,8 @@ def _value(axis: Axis, value: float) -> str:
 def _on_lines(plot: LinePlot, x: float) -> Reading:
     if plot.polar and plot.x.limits:
         x = (math.degrees(x) - plot.x.limits[0]) % 360 + plot.x.limits[0]
-    texts, points = [], []
+    texts: list[str] = []
+    points = []
     for curve in plot.curves:
         nearest = int(np.abs(curve.x - x).argmin())
         at, value = float(curve.x[nearest]), float(curve.y[nearest])
@@ -62,5 +63,7 @@ def _on_map(plot: MapPlot, x: float, y: float) -> Reading | None:
         centres.append(first + (cells[-1] + 0.5) / count * (last - first))
     if not math.isfinite(value := float(plot.values[cells[0], cells[1]])):
         return None
-    places = "    ".join(f"{axis.label}: {_value(axis, round(at, 3))}" for axis, at in ((plot.x, centres[1]), (plot.y, centres[0])))
+    places = "    ".join(
+        f"{axis.label}: {_value(axis, round(at, 3))}" for axis, at in ((plot.x, centres[1]), (plot.y, centres[0]))
+    )
     return Reading(f"{places}    {plot.colour.label}: {_value(plot.colour, value)}", ((centres[1], centres[0]),))

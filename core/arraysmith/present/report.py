@@ -13,7 +13,6 @@ import matplotlib
 import typst
 from matplotlib.figure import Figure
 
-from arraysmith.fields.cuts import DEFAULT_RANGE_DB, POLARISATIONS, cut_plot, gain_axis, principal_planes
 from arraysmith.formats.files import write_atomically
 from arraysmith.model.errors import InputError
 from arraysmith.model.plots import Sheet
@@ -24,16 +23,15 @@ from arraysmith.present import wording
 from arraysmith.present.drawing import draw_plots
 from arraysmith.present.inputs import inputs_of
 from arraysmith.present.palette import LIGHT
+from arraysmith.present.pattern_views import PatternChoices, pattern_views
 from arraysmith.present.pictures import take_pictures
 from arraysmith.present.renderer import Shot
-from arraysmith.present.shapes import balloon
 from arraysmith.project.kinds import kind_of
 from arraysmith.version import __version__
 from arraysmith_resources import ICONS, REPORT
 
 _MOST_ROWS = 40
 _MOST_LINES = 150
-_REPORTED_TABLES = ("ports", "sweep")
 _CIRCULAR_BELOW_DB = 10.0
 
 
@@ -68,12 +66,16 @@ def write_report(results: Sequence[Result], path: str | os.PathLike[str], progre
 def _chapter(result: Result, folder: Path, prefix: str, shots: list[Shot]) -> dict[str, Any]:
     kind, inputs = kind_of(result.design), inputs_of(result.design)
     pictures = {"Currents": Shot(folder / f"{prefix}-currents.png", result.scene, "magnitude", None)}
+    cuts = []
     if result.pattern is not None:
-        shape = balloon(result.pattern, result.peak_db)
-        pictures["Pattern"] = Shot(folder / f"{prefix}-pattern.png", result.scene, "metal", shape)
+        polarisation = "Circular" if result.metrics["axial_ratio_db"] < _CIRCULAR_BELOW_DB else "θ and φ"
+        polar = pattern_views(result, PatternChoices(polarisation=polarisation))
+        flat = pattern_views(result, PatternChoices(polarisation=polarisation, polar=False), polar)
+        cuts = [Sheet("Cuts through the peak", polar.cuts), Sheet("The same cuts, rectangular", flat.cuts)]
+        pictures["Pattern"] = Shot(folder / f"{prefix}-pattern.png", result.scene, "metal", polar.balloon)
     shots += pictures.values()
     sheets = []
-    for index, sheet in enumerate([*_cuts(result), *result.sheets]):
+    for index, sheet in enumerate([*cuts, *result.sheets]):
         figure = Figure(figsize=(7.2, 2.7))
         draw_plots(figure, sheet.plots, LIGHT)
         figure.savefig(folder / f"{prefix}-sheet-{index}.svg")
@@ -85,30 +87,22 @@ def _chapter(result: Result, folder: Path, prefix: str, shots: list[Shot]) -> di
         "warnings": [notice.text for notice in result.warnings],
         "pictures": [{"title": title, "file": shot.path.name} for title, shot in pictures.items()],
         "sheets": sheets,
-        "tables": [_result_table(name, result.tables[name]) for name in _REPORTED_TABLES if name in result.tables],
+        "tables": [_result_table(name, result.tables[name]) for name in kind.main_tables if name in result.tables],
         "inputs": inputs.values,
-        "input_tables": [_table(title, headings, rows[:_MOST_ROWS], len(rows)) for title, headings, rows in inputs.tables],
+        "input_tables": [
+            _table(title, headings, rows[:_MOST_ROWS], len(rows)) for title, headings, rows in inputs.tables
+        ],
         "listings": [{"title": title, "text": _shortened(text)} for title, text in inputs.listings],
         "method": kind.method,
     }
 
 
-def _cuts(result: Result) -> list[Sheet]:
-    if result.pattern is None:
-        return []
-    components = POLARISATIONS["Circular" if result.metrics["axial_ratio_db"] < _CIRCULAR_BELOW_DB else "θ and φ"]
-    planes = principal_planes(result.metrics["peak_theta_deg"], result.metrics["peak_phi_deg"])
-    axis = gain_axis(result.peak_db, DEFAULT_RANGE_DB)
-    return [
-        Sheet(title, tuple(cut_plot(result.pattern, *plane, components, axis, polar) for plane in planes))
-        for title, polar in (("Cuts through the peak", True), ("The same cuts, rectangular", False))
-    ]
-
-
 def _result_table(name: str, table: Table) -> dict[str, Any]:
     total = len(next(iter(table.values())))
     step = -(-total // _MOST_ROWS) if name == "sweep" else 1
-    columns = [[wording.cell(key, value) for value in column[::step][:_MOST_ROWS].tolist()] for key, column in table.items()]
+    columns = [
+        [wording.cell(key, value) for value in column[::step][:_MOST_ROWS].tolist()] for key, column in table.items()
+    ]
     rows = [list(row) for row in zip(*columns, strict=True)]
     return _table(wording.label(name), [wording.heading(key) for key in table], rows, total)
 

@@ -6,14 +6,20 @@ from typing import Literal
 
 import numpy as np
 
-from arraysmith.fields.cuts import DEFAULT_RANGE_DB
 from arraysmith.fields.directions import radial
 from arraysmith.model.constants import Complexes, Indices, Reals
-from arraysmith.model.pattern import Pattern
+from arraysmith.model.pattern import DEFAULT_RANGE_DB, Pattern
 from arraysmith.model.scene import Scene
 from arraysmith.present.palette import CURRENT_COLOURS, PHASE_COLOURS, SIGNED_COLOURS
 
 Colouring = Literal["metal", "magnitude", "phase", "instant"]
+VIEWS = {
+    "Oblique": ((1.0, -1.45, 0.8), (0, 0, 1)),
+    "From +x": ((1, 0, 0), (0, 0, 1)),
+    "From +y": ((0, 1, 0), (0, 0, 1)),
+    "From +z": ((0, -1e-3, 1), (0, 0, 1)),
+}
+"""The direction to the camera, and the one that points up."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +42,11 @@ class Balloon:
         return np.mean(scene.bounds(), axis=0) * [1, 1, not self.over_ground]
 
 
-def balloon(pattern: Pattern, peak_db: float, component: str = "total", range_db: float = DEFAULT_RANGE_DB) -> Balloon:
+def balloon(pattern: Pattern, peak_db: float, range_db: float = DEFAULT_RANGE_DB) -> Balloon:
     rows = int(np.clip(7 * pattern.electrical_radius, 90, 360) * pattern.theta_limit / np.pi)
     columns = 4 * math.ceil(np.clip(12 * pattern.electrical_width, 120, 480) / 4)
     theta, phi = np.linspace(0, pattern.theta_limit, rows + 1), np.linspace(0, 2 * np.pi, columns + 1)
-    levels = pattern.gain_dbi(np.degrees(theta)[:, None], np.degrees(phi), component)
+    levels = pattern.gain_dbi(np.degrees(theta)[:, None], np.degrees(phi))
     return Balloon(theta, phi, levels, (peak_db - range_db, peak_db), pattern.over_ground)
 
 
@@ -65,7 +71,9 @@ def tubes(ends: Reals, radii: Reals) -> tuple[Reals, Reals, Indices]:
     turn = 2 * np.pi * np.arange(sides)[:, None] / sides
     normals = np.repeat((np.cos(turn) * first[:, None] + np.sin(turn) * second[:, None])[:, None], 2, axis=1)
     here, beside = np.arange(sides), (np.arange(sides) + 1) % sides
-    faces = np.stack([here, beside, beside + sides, here + sides], axis=1) + 2 * sides * np.arange(len(ends))[:, None, None]
+    faces = (
+        np.stack([here, beside, beside + sides, here + sides], axis=1) + 2 * sides * np.arange(len(ends))[:, None, None]
+    )
     return ends[:, :, None] + radii[:, None, None, None] * normals, normals, faces.reshape(-1, 4)
 
 

@@ -5,18 +5,14 @@ from typing import Any
 
 import numpy as np
 import pyvista as pv
+from vtkmodules.vtkRenderingCore import vtkCellPicker
 
+from arraysmith.fields.directions import angles
 from arraysmith.model.constants import Reals
 from arraysmith.model.scene import Scene
 from arraysmith.present.palette import GAIN_COLOURS, Palette
-from arraysmith.present.shapes import Balloon, Colouring, balloon_mesh, drawn_radii, scene_size, shading, tubes
+from arraysmith.present.shapes import VIEWS, Balloon, Colouring, balloon_mesh, drawn_radii, scene_size, shading, tubes
 
-VIEWS = {
-    "Oblique": ((1.0, -1.45, 0.8), (0, 0, 1)),
-    "From +x": ((1, 0, 0), (0, 0, 1)),
-    "From +y": ((0, 1, 0), (0, 0, 1)),
-    "From +z": ((0, 0, 1), (0, 1, 0)),
-}
 _MOST_SPHERES = 3000
 
 
@@ -27,7 +23,7 @@ class Stage:
         self.plotter = plotter
         self.palette = palette
         self.scene: Scene | None = None
-        self.balloon_actor: Any = None
+        self._balloon: tuple[Any, Reals] | None = None  # its actor and its centre
         self._font_size = font_size
         self._legends = legends
         self._actors: list[Any] = []
@@ -49,7 +45,7 @@ class Stage:
         for actor in self._actors:
             self.plotter.remove_actor(actor, render=False)
         self.highlight(())
-        self.scene, self._actors, self._wires, self.balloon_actor = scene, [], None, None
+        self.scene, self._actors, self._wires, self._balloon = scene, [], None, None
         if scene is None or not len(scene.rods.ends):
             return
         self._framed = _corners(*scene.bounds())
@@ -111,14 +107,30 @@ class Stage:
         rod = int(distances.argmin())
         return (int(self.scene.rods.parts[rod]), rod) if distances[rod] < reach else None
 
+    def direction_at(self, x: float, y: float) -> tuple[float, float] | None:
+        """θ and φ in degrees of the pattern's surface at a point counted from the lower left."""
+        if self._balloon is None:
+            return None
+        picker = vtkCellPicker()
+        picker.PickFromListOn()
+        picker.AddPickList(self._balloon[0])
+        if not picker.Pick(x, y, 0, self.plotter.renderer):
+            return None
+        theta, phi = np.degrees(angles(np.array(picker.GetPickPosition()) - self._balloon[1]))
+        return float(theta), float(phi)
+
     def to_pixels(self, points: Reals) -> Reals:
         size = np.array(self.plotter.window_size)
-        matrix = pv.array_from_vtkmatrix(self.plotter.camera.GetCompositeProjectionTransformMatrix(size[0] / size[1], -1, 1))
+        matrix = pv.array_from_vtkmatrix(
+            self.plotter.camera.GetCompositeProjectionTransformMatrix(size[0] / size[1], -1, 1)
+        )
         projected = points @ matrix[:, :3].T + matrix[:, 3]
         return (projected[..., :2] / np.maximum(projected[..., 3:], 1e-12) + 1) / 2 * size
 
     def _add(self, mesh: pv.DataSet, **style: Any) -> Any:
-        self._actors.append(self.plotter.add_mesh(mesh, reset_camera=False, render=False, show_scalar_bar=False, **style))
+        self._actors.append(
+            self.plotter.add_mesh(mesh, reset_camera=False, render=False, show_scalar_bar=False, **style)
+        )
         return self._actors[-1]
 
     def _add_bar(self, actor: Any, title: str, number_format: str) -> None:
@@ -161,9 +173,13 @@ class Stage:
             if len(markers.positions) > _MOST_SPHERES:
                 self._add(pv.PolyData(markers.positions), color=colour, point_size=4)
             elif len(markers.positions):
-                ball = pv.Sphere(radius, theta_resolution=10, phi_resolution=8)
+                ball = pv.Sphere(radius=radius, theta_resolution=10, phi_resolution=8)
                 shape = ball if markers.role == "port" else pv.Cube().scale(1.7 * radius)
-                self._add(pv.PolyData(markers.positions).glyph(geom=shape, orient=False, scale=False), color=colour, ambient=0.3)
+                self._add(
+                    pv.PolyData(markers.positions).glyph(geom=shape, orient=False, scale=False),
+                    color=colour,
+                    ambient=0.3,
+                )
         if scene.links is not None:
             self._add(pv.line_segments_from_points(scene.links.reshape(-1, 3)), color=self.palette.muted, line_width=2)
 
@@ -177,7 +193,7 @@ class Stage:
         points, faces = balloon_mesh(balloon, scene)
         mesh = pv.PolyData.from_regular_faces(points, faces)
         mesh.point_data["gain"] = np.clip(balloon.levels, *balloon.limits).ravel()
-        self.balloon_actor = self._add(
+        actor = self._add(
             mesh.compute_normals(cell_normals=False, consistent_normals=False),
             scalars="gain",
             cmap=GAIN_COLOURS,
@@ -187,8 +203,9 @@ class Stage:
             ambient=0.35,
             diffuse=0.7,
         )
-        self.balloon_actor.prop.interpolation = "Gouraud"
-        self._add_bar(self.balloon_actor, "Gain (dBi)", "%.1f")
+        actor.prop.interpolation = "Gouraud"
+        self._balloon = actor, balloon.centre(scene)
+        self._add_bar(actor, "Gain (dBi)", "%.1f")
         self._framed = np.concatenate([self._framed, points[::7]])
 
 

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Mapping
 
-from arraysmith.fields.figures import LARGEST_RATIO_DB
+from arraysmith.model.pattern import LARGEST_RATIO_DB
 from arraysmith.model.quantities import format_quantity
 from arraysmith.model.result import Table
+from arraysmith.project.kinds import KINDS
 
 # The unit, and the decimals to show. None stands for four significant digits.
 _UNITS: dict[str, tuple[str, int | None]] = {
@@ -43,6 +44,7 @@ _LABELS = {
     "sweep_ports": "Ports over the sweep",
     "coupling": "S, Z and Y matrices",
 }
+_KINDS_LABELS = {name: text for kind in KINDS.values() for name, text in kind.labels.items()}
 _NO_VALUE = "–"
 
 
@@ -50,7 +52,11 @@ def _parts(name: str) -> tuple[str, str, int | None]:
     stem, _, suffix = name.rpartition("_")
     unit, decimals = _UNITS.get(suffix, ("", None)) if stem else ("", None)
     stem = stem if unit else name
-    return _LABELS.get(name) or _LABELS.get(stem) or stem.replace("_", " ").capitalize(), unit, decimals
+    return (
+        _LABELS.get(name) or _LABELS.get(stem) or _KINDS_LABELS.get(stem) or stem.replace("_", " ").capitalize(),
+        unit,
+        decimals,
+    )
 
 
 def label(name: str) -> str:
@@ -91,12 +97,18 @@ def figure(name: str, value: float) -> str:
 def figure_rows(metrics: Mapping[str, float], tables: Mapping[str, Table]) -> list[tuple[str, str]]:
     """The key figures as labels and values, with the match of the ports."""
     has_both_widths = {"beamwidth_theta_deg", "beamwidth_phi_deg"} & metrics.keys()
-    rows = [(label(name), figure(name, value)) for name, value in metrics.items() if name != "beamwidth_deg" or not has_both_widths]
+    rows = [
+        (label(name), figure(name, value))
+        for name, value in metrics.items()
+        if name != "beamwidth_deg" or not has_both_widths
+    ]
     ports = tables.get("ports", {})
     if len(ports.get("resistance_ohm", ())) == 1 and math.isfinite(reactance := float(ports["reactance_ohm"][0])):
         resistance, sign = cell("r_ohm", float(ports["resistance_ohm"][0])), "−" if reactance < 0 else "+"
         rows.append(("Impedance", f"{resistance} {sign} j{cell('x_ohm', abs(reactance))} Ω"))
     if "vswr" in ports:
         worst = float(ports["vswr"].max())
-        rows.append(("VSWR" if len(ports["vswr"]) == 1 else "Worst active VSWR", f"{worst:.2f}" if worst < 1e4 else "∞"))
+        rows.append(
+            ("VSWR" if len(ports["vswr"]) == 1 else "Worst active VSWR", f"{worst:.2f}" if worst < 1e4 else "∞")
+        )
     return rows

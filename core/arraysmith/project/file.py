@@ -11,6 +11,7 @@ from typing import Any
 from arraysmith.formats.files import read_text, write_atomically
 from arraysmith.model.design import Design
 from arraysmith.model.errors import InputError
+from arraysmith.model.links import relative_to
 from arraysmith.project.kinds import design_from
 from arraysmith.project.writing import FORMAT, project_text
 from arraysmith.wire.design import designs_of_deck
@@ -41,7 +42,8 @@ def load(path: str | os.PathLike[str]) -> Project:
     text = read_text(file)
     try:
         if file.suffix.lower() == PROJECT_SUFFIX or _LOOKS_LIKE_A_PROJECT.search(text):
-            return Project(designs_in(text), _text=text)
+            with relative_to(file.parent):
+                return Project(designs_in(text), _text=text)
         return Project(designs_of_deck(text, file.stem.encode("utf-8", "replace").decode()))
     except InputError as error:
         raise error.within(str(file)) from None
@@ -54,7 +56,9 @@ def is_project_file(project: Project) -> bool:
 
 def save(project: Project, path: str | os.PathLike[str]) -> None:
     """Write a project file. The old one stays whole if that fails. Raises `InputError`."""
-    write_atomically(Path(path), project_text(project.designs, project._text, designs_in))
+    with relative_to(Path(path).parent):
+        text = project_text(project.designs, project._text, designs_in)
+    write_atomically(Path(path), text)
 
 
 def designs_in(text: str) -> list[Design]:

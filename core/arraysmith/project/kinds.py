@@ -1,17 +1,23 @@
 """The table of design kinds. A new kind is one folder and one row here."""
 
+import importlib
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from arraysmith.model.design import Design
 from arraysmith.model.errors import InputError
+from arraysmith.model.interim import Interim, receiving
 from arraysmith.model.kind import Kind
 from arraysmith.model.progress import Progress, silent
 from arraysmith.model.result import Result
 from arraysmith.model.validation import validate
-from arraysmith.wire.kind import WIRE
 
-KINDS: dict[str, Kind] = {kind.name: kind for kind in (WIRE,)}
+_FOLDERS = ("wire", "sphere", "geodesic", "rlsa", "planar")
+_PRESENT = [folder for folder in _FOLDERS if (Path(__file__).parents[1] / folder / "kind.py").exists()]
+KINDS: dict[str, Kind] = {
+    kind.name: kind for kind in (importlib.import_module(f"arraysmith.{folder}.kind").KIND for folder in _PRESENT)
+}
 
 
 def kind_of(design: Design) -> Kind:
@@ -22,7 +28,9 @@ def design_from(keys: Mapping[str, Any]) -> Design:
     kind = keys.get("kind")
     if not isinstance(kind, str) or kind not in KINDS:
         given = "is missing: it " if kind is None else ""
-        raise InputError(f"{given}must be one of {', '.join(KINDS)}" + ("" if given else f" (got {kind!r})"), key="kind")
+        raise InputError(
+            f"{given}must be one of {', '.join(KINDS)}" + ("" if given else f" (got {kind!r})"), key="kind"
+        )
     return validate(KINDS[kind].design, keys)
 
 
@@ -31,9 +39,11 @@ def design(**keys: Any) -> Design:
     return design_from(keys)
 
 
-def solve(design: Design, progress: Progress | None = None) -> Result:
+def solve(design: Design, progress: Progress | None = None, interim: Interim | None = None) -> Result:
     """Solve a design. Raises `InputError` when it cannot be solved.
 
     `progress` is called with the stage's name and the fraction done, and may raise `Cancelled` to stop the solve.
+    A solve that improves as it runs calls `interim` with a function that gives the result so far.
     """
-    return kind_of(design).solve(design, progress or silent)
+    with receiving(interim):
+        return kind_of(design).solve(design, progress or silent)

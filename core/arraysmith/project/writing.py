@@ -80,7 +80,9 @@ def _design_text(design: Design) -> str:
 def _revised(designs: Sequence[Design], earlier: str, earlier_designs: list[Design]) -> str:
     starts = [match.start() for match in _DESIGN_START.finditer(earlier)]
     texts = [earlier[start:stop] for start, stop in zip(starts, [*starts[1:], None], strict=True)]
-    stored = dict(zip((design.name for design in earlier_designs), zip(earlier_designs, texts, strict=True), strict=True))
+    stored = dict(
+        zip((design.name for design in earlier_designs), zip(earlier_designs, texts, strict=True), strict=True)
+    )
     names = {design.name for design in designs}
     parts = [earlier[: starts[0]]]
     for index, design in enumerate(designs):
@@ -118,7 +120,7 @@ def _revise(table: MutableMapping[str, Any], before: dict[str, Any], after: dict
 
 
 def _revise_rows(written: list[Any], before: list[dict[str, Any]], after: list[dict[str, Any]]) -> None:
-    """Rows at both ends that are unchanged stay as they are, so that adding or deleting one keeps the others' comments."""
+    """Unchanged rows at both ends stay as they are, so that adding or deleting one keeps the others' comments."""
     tail = 0
     while tail < min(len(before), len(after)) and before[-1 - tail] == after[-1 - tail]:
         tail += 1
@@ -128,4 +130,6 @@ def _revise_rows(written: list[Any], before: list[dict[str, Any]], after: list[d
     for index in reversed(range(len(new_rows), len(old_rows))):
         del written[index]
     for index in range(len(old_rows), len(new_rows)):
-        written.insert(index, new_rows[index] if isinstance(written, AoT) else tomlkit.value(_value_text(new_rows[index])))
+        written.insert(
+            index, new_rows[index] if isinstance(written, AoT) else tomlkit.value(_value_text(new_rows[index]))
+        )

@@ -61,7 +61,7 @@ class Spread:
 
 @dataclass(frozen=True)
 class Line:
-    """A lossless line whose `length` is already divided by its velocity factor. 0 spans the distance between its ends."""
+    """A lossless line whose `length` is already divided by its velocity factor. 0 runs straight between its ends."""
 
     segments: Sequence[int]
     origin: Part

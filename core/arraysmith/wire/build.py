@@ -115,7 +115,9 @@ def _with_circuits(design: WireDesign, antenna: Antenna) -> Antenna:
         origin = Part(f"source {row}", f"sources.{row}")
         segment = _segment(antenna, source.wire, source.segment, f"{origin.key}.wire", f"{origin.key}.segment")
         value = cmath.rect(source.amplitude, math.radians(source.phase))
-        feeds.append(Feed(segment, value, source.type == "current", complex(source.resistance, source.reactance), origin))
+        feeds.append(
+            Feed(segment, value, source.type == "current", complex(source.resistance, source.reactance), origin)
+        )
     for row, load in enumerate(design.loads, start=1):
         origin = Part(f"load {row}", f"loads.{row}")
         segment = _segment(antenna, load.wire, load.segment, f"{origin.key}.wire", f"{origin.key}.segment")

@@ -108,14 +108,19 @@ def _ground(antenna: Antenna, topology: Topology, ground: Ground, wavelength: fl
         return
     heights = topology.points[topology.nodes, 2]
     lowest, radii = heights.min(axis=1), antenna.radii[antenna.wire_of]
-    touching = topology.on_ground[topology.nodes].any(axis=1)
+    touching = lowest == 0
     level = np.abs(heights[:, 1] - heights[:, 0]) < 0.3 * antenna.segment_lengths
     hovering = topology.free[topology.nodes] & (heights < np.maximum(radii, 0.02 * antenna.segment_lengths)[:, None])
 
+    found: Indices
     if len(found := np.flatnonzero(level & (heights.max(axis=1) < 2 * radii))):
         yield notice_on(antenna, found, "runs less than its own diameter above the ground. Raise it.")
     elif len(found := np.flatnonzero(hovering.any(axis=1) & ~level)):
-        why = "the ground is set not to connect wires (GE 1 does in a deck)" if touching[found[0]] else "it just misses z = 0"
+        why = (
+            "the ground is set not to connect wires (GE 1 does in a deck)"
+            if touching[found[0]]
+            else "it just misses z = 0"
+        )
         yield notice_on(antenna, found, f"ends at the ground but is not connected to it: {why}.")
     if not isinstance(ground, Soil):
         return

@@ -33,7 +33,7 @@ def find_contacts(antenna: Antenna, topology: Topology) -> tuple[Contacts, Conta
     nodes = topology.nodes[pairs]
     shared = (nodes[:, 0, :, None] == nodes[:, 1, None, :]).any(axis=(1, 2))
 
-    at_free_end = (topology.free[nodes] & (np.abs(shares[..., None] - [0, 1]) < 0.02)).any(axis=2)
+    at_free_end = np.logical_or.reduce(topology.free[nodes] & (np.abs(shares[..., None] - [0, 1]) < 0.02), axis=2)
     reach = np.maximum(1.5 * thickness, _NEAR_MISS_SHARE * lengths[pairs].min(axis=1))
     # The tips of parallel wires, such as those of a cage or a close-spaced pair, are meant to lie side by side.
     along = (ends[pairs, 1] - ends[pairs, 0]) / lengths[pairs][..., None]

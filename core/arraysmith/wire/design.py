@@ -14,7 +14,9 @@ from arraysmith.wire.nec.reader import Run, read_runs
 from arraysmith.wire.rows import Load, Source, TransmissionLine, TwoPortNetwork, Wire, WireLoad
 
 _BY_TYPE = Field(discriminator="type")
-_FIRST_DECK = "CE A dipole\nSY half = 0.2375\nGW 1 11 0 0 -half 0 0 half 0.001\nGE 0\nEX 0 1 6 0 1 0\nFR 0 1 0 0 300\nEN\n"
+_FIRST_DECK = (
+    "CE A dipole\nSY half = 0.2375\nGW 1 11 0 0 -half 0 0 half 0.001\nGE 0\nEX 0 1 6 0 1 0\nFR 0 1 0 0 300\nEN\n"
+)
 
 
 class Deck(Model):
@@ -44,7 +46,7 @@ class Deck(Model):
 class WireDesign(Design):
     """Wires are numbered through the table first, then the deck, then the generated array. Ports follow that order."""
 
-    pages = ("Array", "Excitation", "Ground", "Wires", "Loads and lines", "NEC deck")
+    pages = ("Array", "Wires", "NEC deck", "Excitation", "Loads and lines", "Ground")
 
     kind: Literal["wire"] = "wire"
     reference_impedance: Ohms = setting(
@@ -92,6 +94,18 @@ class WireDesign(Design):
 
     deck: Deck | None = setting("NEC deck", "Wires, sources and loads as NEC cards.", None, page="NEC deck")
 
+    def without_rows(self, key: str, numbers: set[int]) -> dict[str, Any]:
+        """Rows that name a deleted wire go with it, and those that name a later wire follow its new number."""
+        changes = super().without_rows(key, numbers)
+        for table in ("sources", "loads", "wire_loads", "lines", "networks") if key == "wires" else ():
+            changes[table] = []
+            for row in getattr(self, table):
+                wires = {name: wire for name in ("wire", "from_wire", "to_wire") if (wire := getattr(row, name, None))}
+                if numbers.isdisjoint(wires.values()):
+                    renumbered = {name: wire - sum(gone < wire for gone in numbers) for name, wire in wires.items()}
+                    changes[table].append(row.model_copy(update=renumbered))
+        return changes
+
     def _following(self, earlier: Self) -> Self:
         """The frequency, sweep, ground and reference follow an edit of the deck that changes its cards for them."""
         if self.deck is None or self.deck == earlier.deck:
@@ -108,6 +122,8 @@ def designs_of_deck(text: str, name: str) -> list[WireDesign]:
     """One design for each run of a NEC deck."""
     runs = read_runs(text, ())
     return [
-        WireDesign(name=f"{name}, run {number}" if len(runs) > 1 else name, deck=Deck(text=text, run=number), **run.settings)
+        WireDesign(
+            name=f"{name}, run {number}" if len(runs) > 1 else name, deck=Deck(text=text, run=number), **run.settings
+        )
         for number, run in enumerate(runs, start=1)
     ]

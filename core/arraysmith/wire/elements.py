@@ -27,8 +27,8 @@ def _radius() -> Any:
     return setting("Wire radius", "Half the wire's diameter.", "0.001 lambda")
 
 
-def _segments(default: int, along: str) -> Any:
-    return setting("Segments", f"How many segments {along} has.", default, ge=1, le=9999)
+def _segments(default: int, along: str, step: int = 2) -> Any:
+    return setting("Segments", f"How many segments {along} has.", default, step=step, ge=1, le=9999)
 
 
 def _height() -> Any:
@@ -76,7 +76,9 @@ class CrossedDipole(Model):
         centre, length = self.height.metres(wavelength) * _AXES["z"], self.length.metres(wavelength)
         arms = [_rod(centre, "x", length), _rod(centre + self.gap.metres(wavelength) * _AXES["z"], "y", length)]
         middle = self.segments // 2
-        return Shape(np.array(arms), ((0, middle, 1), (1, middle, np.exp(1j * np.radians(self.phase)))), ("x arm", "y arm"))
+        return Shape(
+            np.array(arms), ((0, middle, 1), (1, middle, np.exp(1j * np.radians(self.phase)))), ("x arm", "y arm")
+        )
 
 
 class Monopole(Model):
@@ -85,7 +87,7 @@ class Monopole(Model):
     type: Literal["monopole"] = "monopole"
     length: Size = setting("Length", "From the ground to the tip.", "0.238 lambda")
     radius: Size = _radius()
-    segments: Count = _segments(9, "the monopole")
+    segments: Count = _segments(9, "the monopole", step=1)
 
     def shape(self, wavelength: float) -> Shape:
         return Shape(np.outer([0, self.length.metres(wavelength)], _AXES["z"])[None], ((0, 0, 1),))

@@ -66,11 +66,14 @@ def fresnel(permittivity: complex | Complexes, cosine: Reals) -> tuple[Complexes
     `cosine` is that of the angle from the vertical.
     """
     cosine = np.maximum(cosine, 1e-12)
-    root = np.sqrt(permittivity - 1 + cosine**2 + 0j)
-    return (permittivity * cosine - root) / (permittivity * cosine + root), (root - cosine) / (root + cosine)
+    root: Complexes = np.sqrt(permittivity - 1 + cosine**2 + 0j)
+    scaled = np.multiply(permittivity, cosine, dtype=complex)
+    return (scaled - root) / (scaled + root), (root - cosine) / (root + cosine)
 
 
-def screen_permittivity(soil: complex, screen: tuple[int, float, float], wavenumber: float, distance: Reals) -> Complexes:
+def screen_permittivity(
+    soil: complex, screen: tuple[int, float, float], wavenumber: float, distance: Reals
+) -> Complexes:
     """The permittivity whose wave impedance equals that of soil and radials in parallel, at `distance` from the hub.
 
     `screen` is the count, length and wire radius. N radials of radius a have the surface impedance
@@ -84,4 +87,6 @@ def screen_permittivity(soil: complex, screen: tuple[int, float, float], wavenum
 
 def screen_of(ground: Ground, wavelength: float) -> tuple[int, float, float] | None:
     radials: Radials | None = getattr(ground, "radials", None)
-    return radials and (radials.count, radials.length.metres(wavelength), radials.radius.metres(wavelength))
+    if radials is None:
+        return None
+    return radials.count, radials.length.metres(wavelength), radials.radius.metres(wavelength)

@@ -1,11 +1,11 @@
 """The row of the kind `wire` in the table of kinds. The solver is imported only when it is first used."""
 
-from arraysmith.model.kind import Conversion, Kind, deferred
+from arraysmith.model.kind import Conversion, Kind, Writer, deferred
 from arraysmith.wire.design import WireDesign
 
 _DIPOLE = {"start": (0, 0, "-237.5 mm"), "end": (0, 0, "237.5 mm"), "radius": "1 mm", "segments": 11}
 
-WIRE = Kind(
+KIND = Kind(
     name="wire",
     title="Wire antenna or array",
     design=WireDesign,
@@ -28,10 +28,11 @@ WIRE = Kind(
     ),
     conversions=(
         Conversion(
-            "Convert to tables of wires",
+            "To tables of wires",
             lambda design: bool(design.element or design.deck),
             deferred("arraysmith.wire.tabulate", "as_tables"),
         ),
     ),
-    writers={".nec": deferred("arraysmith.wire.nec.writer", "write_deck")},
+    writers={".nec": Writer("NEC deck", deferred("arraysmith.wire.nec.writer", "write_deck"))},
+    main_tables=("ports", "sweep"),
 )

@@ -52,7 +52,9 @@ class OperatingPoint:
         """What the sources could give to matched loads. An ideal source counts as having the reference impedance."""
         own = np.array([feed.impedance for feed in self.antenna.feeds], complex)
         behind = np.where(own.real > 0, own, self.structure.reference)
-        return float((np.abs(self.state.port_voltages + behind * self.state.port_currents) ** 2 / (8 * behind.real)).sum())
+        return float(
+            (np.abs(self.state.port_voltages + behind * self.state.port_currents) ** 2 / (8 * behind.real)).sum()
+        )
 
     def doubts(self) -> dict[str, Notice]:
         """Warnings from the numbers themselves, by their sort."""
@@ -61,7 +63,7 @@ class OperatingPoint:
         doubts = {}
         if self.structure.solver.error > _LARGEST_SOLVE_ERROR:
             doubts["rounding"] = Notice(
-                f"{at} the equations are nearly singular, and a test solve is wrong by {self.structure.solver.error:.1g}. "
+                f"{at} the equations are nearly singular: a test solve is off by {self.structure.solver.error:.1g}. "
                 "Look for overlapping wires, and for segments far shorter than their radius or the wavelength."
             )
         if not self.accepts_power:
@@ -77,7 +79,9 @@ class OperatingPoint:
             currents = np.abs(mesh.expansion @ self.state.coefficients).reshape(-1, 2).max(axis=1)
             suspect = mesh.segments[[np.argmax(currents * mesh.radii)]]
             cause = "the ground model" if isinstance(medium.ground, Soil) else "its size and its segments"
-            found = notice_on(self.antenna, suspect, f"is the likeliest place, by its current and thickness: check {cause}.")
+            found = notice_on(
+                self.antenna, suspect, f"is the likeliest place, by its current and thickness: check {cause}."
+            )
             doubts["balance"] = replace(
                 found,
                 text=f"{at} the power balance does not close: the pattern holds {100 * radiated:.4g} % of the accepted "
@@ -86,7 +90,9 @@ class OperatingPoint:
         return doubts
 
 
-def operate(design: WireDesign, antenna: Antenna, topology: Topology, frequency: float, progress: Progress) -> OperatingPoint:
+def operate(
+    design: WireDesign, antenna: Antenna, topology: Topology, frequency: float, progress: Progress
+) -> OperatingPoint:
     medium = Medium(2 * np.pi * frequency / SPEED_OF_LIGHT, design.ground, screen_of(design.ground, design.wavelength))
     structure = solve_structure(antenna, topology, medium, design.reference_impedance, portion(progress, 0, 0.9))
     state = structure.drive(antenna.feeds)

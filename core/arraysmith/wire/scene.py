@@ -18,7 +18,9 @@ def geometry_scene(antenna: Antenna, over_ground: bool) -> Scene:
         parts.append(Part(f"{name} ({origin.label}), on segment {place} of wire {wire}", origin.key))
         return len(parts) - 1
 
-    ports = [(add_part(f"Port {n + 1}", feed.segment, feed.origin), feed.segment) for n, feed in enumerate(antenna.feeds)]
+    ports = [
+        (add_part(f"Port {n + 1}", feed.segment, feed.origin), feed.segment) for n, feed in enumerate(antenna.feeds)
+    ]
     loads = [(add_part("Load", segment, lump.origin), segment) for lump in antenna.lumps for segment in lump.segments]
     port_parts, port_segments = np.array(ports, int).reshape(-1, 2).T
     load_parts, load_segments = np.array(loads, int).reshape(-1, 2).T

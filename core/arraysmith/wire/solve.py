@@ -59,7 +59,8 @@ def solve(design: WireDesign, progress: Progress) -> Result:
     if len(antenna.feeds) <= ports.MOST_TABLED_PORTS:
         tables["coupling"] = ports.coupling_table(structure.network)
     doubts = point.doubts()
-    retained, networks = [structure], {}
+    retained = [structure]
+    networks: dict[float, Network] = {}
     if design.sweep:
         swept, networks = _sweep(design, antenna, topology, doubts, retained, portion(progress, share, 1))
         tables |= swept
@@ -73,10 +74,10 @@ def solve(design: WireDesign, progress: Progress) -> Result:
         current_scene(antenna, design.ground.present, structure.mesh, point.state.coefficients),
         point.grid.pattern,
         networks,
-        lambda: structure.network,
-        embedded,
-        functools.partial(_sheets, design, metrics, tables, point.grid.pattern, structure, embedded),
-        retained,
+        _network=lambda: structure.network,
+        _embedded=embedded,
+        _sheets=functools.partial(_sheets, design, metrics, tables, point.grid.pattern, structure, embedded),
+        _retained=retained,
     )
 
 
@@ -122,7 +123,9 @@ def _sweep(
         step = portion(progress, index / len(frequencies), (index + 1) / len(frequencies), stage)
         point = operate(design, antenna, topology, frequency, step)
         figures.append(point.with_power_figures(peak_figures(point.grid)))
-        matches.append(ports.match_columns(point.state.port_voltages, point.state.port_currents, design.reference_impedance))
+        matches.append(
+            ports.match_columns(point.state.port_voltages, point.state.port_currents, design.reference_impedance)
+        )
         for sort, notice in point.doubts().items():
             doubts.setdefault(sort, notice)
         if 32 * count**2 * len(frequencies) < _RETAINED_SWEEP_BYTES:
@@ -167,7 +170,9 @@ def _current_table(point: OperatingPoint, topology: Topology) -> Table:
     for turn in (slice(0, None, 2), slice(1, None, 2)):
         on = pieces[turn]
         shares[on, 0] = 1 - (stops[on] - centres[turn]) / mesh.lengths[on]
-        currents[turn] = currents_along(mesh, point.structure.medium.wavenumber, point.state.coefficients, shares)[on, 0]
+        currents[turn] = currents_along(mesh, point.structure.medium.wavenumber, point.state.coefficients, shares)[
+            on, 0
+        ]
     wires = antenna.wire_of[segments]
     return {
         "wire": wires + 1,
@@ -180,7 +185,9 @@ def _current_table(point: OperatingPoint, topology: Topology) -> Table:
 
 def _embedded_pattern(structure: Structure, feeds: Sequence[Feed], port: int) -> Pattern:
     ended = [Feed(feed.segment, n == port, False, structure.reference, feed.origin) for n, feed in enumerate(feeds)]
-    return far_field(structure.mesh, structure.medium, structure.drive(ended).coefficients, 1 / (8 * structure.reference))
+    return far_field(
+        structure.mesh, structure.medium, structure.drive(ended).coefficients, 1 / (8 * structure.reference)
+    )
 
 
 def _sheets(

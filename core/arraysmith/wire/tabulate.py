@@ -19,7 +19,9 @@ def as_tables(design: WireDesign) -> WireDesign:
     """The same antenna with no generator and no deck. Its lengths are in metres."""
     antenna = build_antenna(design)
     digits = 12 - math.floor(math.log10(abs(antenna.ends).max(initial=1e-12)))
-    cleared = dict.fromkeys(["element", "layout", "taper", "steer", "drive", "source_resistance", "deck", "conductivity"])
+    cleared = dict.fromkeys(
+        ["element", "layout", "taper", "steer", "drive", "source_resistance", "deck", "conductivity"]
+    )
     wires = [
         {"start": start, "end": end, "radius": _tidy(radius), "segments": count}
         for (start, end), radius, count in zip(

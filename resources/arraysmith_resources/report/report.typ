@@ -76,7 +76,7 @@
   ))
   // The second column starts with a whole group.
   let breaks = range(rows.len()).filter(row => design.inputs.at(row).first() == 0)
-  halves(rows, breaks.sorted(key: row => calc.abs(row - rows.len() / 2)).first())
+  block(breakable: rows.len() > 80, halves(rows, breaks.sorted(key: row => calc.abs(row - rows.len() / 2)).first()))
   for data in design.input_tables { listing(data) }
   for text-input in design.listings {
     heading(level: 2, text-input.title)

@@ -15,7 +15,9 @@ IMPEDANCE_SCALE = ETA_0 / (4 * math.pi)
 
 
 @kernel
-def add_rows(test: Reals, source: Reals, halves: Indices, signs: Reals, first: int, sign: float, out: Complexes) -> None:
+def add_rows(
+    test: Reals, source: Reals, halves: Indices, signs: Reals, first: int, sign: float, out: Complexes
+) -> None:
     """Add `sign` times the coupling of `source` to `test` to rows of the lower triangle.
 
     `out` holds the rows from `first` on. `source` is the same table of pieces as `test`, or its mirror image.

@@ -51,7 +51,10 @@ def build_circuit(antenna: Antenna, wavenumber: float) -> Circuit:
         matrix[one, one] += line.shunts[0]
         matrix[other, other] += line.shunts[1]
         # The wave that leaves the line at either end is the one that entered at the other, delayed.
-        for here, into_here, there, into_there in ((one, into_one, other, into_other), (other, into_other, one, into_one)):
+        for here, into_here, there, into_there in (
+            (one, into_one, other, into_other),
+            (other, into_other, one, into_one),
+        ):
             matrix[here, into_here] += 1
             matrix[into_here, here] += 1 / line.impedance
             matrix[into_here, into_here] -= 1

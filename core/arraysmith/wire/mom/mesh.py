@@ -72,7 +72,7 @@ def build_mesh(antenna: Antenna, topology: Topology, wavenumber: float) -> Mesh:
     gaps = gap_segments(antenna, topology)
     kept = np.flatnonzero(topology.kept)
     counts = _piece_counts(antenna, wavenumber, gaps)[kept].astype(int)
-    segments = np.repeat(kept, counts)
+    segments: Indices = np.repeat(kept, counts)
     steps = np.arange(len(segments)) - np.repeat(np.cumsum(counts) - counts, counts)
     shares = (steps[:, None] + np.array([0, 1])) / np.repeat(counts, counts)[:, None]
     corners = topology.points[topology.nodes[segments]]

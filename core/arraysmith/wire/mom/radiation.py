@@ -1,5 +1,7 @@
 """The far field of the currents on a mesh."""
 
+from typing import Any
+
 import numpy as np
 
 from arraysmith.fields.directions import phi_hat, radial, theta_hat
@@ -30,7 +32,7 @@ def far_field(mesh: Mesh, medium: Medium, coefficients: Complexes, power: float)
     shares = (1 + nodes) / 2
     positions = k * (mesh.ends[:, :1] * (1 - shares[:, None]) + mesh.ends[:, 1:] * shares[:, None]).reshape(-1, 3)
     strengths = currents_along(mesh, k, coefficients, shares) * (k * mesh.lengths[:, None] * weights / 2)
-    moments = (-1j * ETA_0 / (4 * np.pi) * strengths[..., None] * mesh.tangents[:, None]).reshape(-1, 3)
+    moments: Any = (-1j * ETA_0 / (4 * np.pi) * strengths[..., None] * mesh.tangents[:, None]).reshape(-1, 3)
 
     def evaluate(theta: Reals, phi: Reals) -> tuple[Complexes, Complexes]:
         directions, polarisations = radial(theta, phi), np.stack([theta_hat(theta, phi), phi_hat(phi)])

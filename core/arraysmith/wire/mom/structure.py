@@ -110,7 +110,9 @@ def _inverted(system: Complexes) -> Complexes:
     try:
         return np.linalg.inv(system)
     except np.linalg.LinAlgError:
-        raise InputError("the circuit has no single solution: a line shorts a source, or a current has no path") from None
+        raise InputError(
+            "the circuit has no single solution: a line shorts a source, or a current has no path"
+        ) from None
 
 
 def _source_weights(feed: Feed) -> tuple[complex, complex]:
@@ -138,7 +140,9 @@ def solve_structure(
 
 def refuse_if_too_large(antenna: Antenna, topology: Topology, wavenumber: float) -> None:
     unknowns, terminals = estimate_unknowns(antenna, topology, wavenumber), len(antenna.terminals)
-    needed = BYTES_AN_ENTRY * unknowns**2 + 16 * (4 * unknowns * terminals + 6 * (terminals + 2 * len(antenna.lines)) ** 2)
+    needed = BYTES_AN_ENTRY * unknowns**2 + 16 * (
+        4 * unknowns * terminals + 6 * (terminals + 2 * len(antenna.lines)) ** 2
+    )
     allowed = _MEMORY_SHARE * psutil.virtual_memory().total
     if needed > allowed:
         frequency = format_quantity(wavenumber * SPEED_OF_LIGHT / (2 * np.pi), "Hz", 6)

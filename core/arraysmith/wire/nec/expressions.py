@@ -6,7 +6,17 @@ from collections.abc import Callable, Mapping
 
 _DEEPEST = 100
 _TOKEN = re.compile(r"\s*(?:((?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?)|([^\W\d]\w*)|(\S))")
-UNITS = {"mm": 1e-3, "cm": 1e-2, "in": 0.0254, "ft": 0.3048, "pf": 1e-12, "nf": 1e-9, "uf": 1e-6, "nh": 1e-9, "uh": 1e-6}
+UNITS = {
+    "mm": 1e-3,
+    "cm": 1e-2,
+    "in": 0.0254,
+    "ft": 0.3048,
+    "pf": 1e-12,
+    "nf": 1e-9,
+    "uf": 1e-6,
+    "nh": 1e-9,
+    "uh": 1e-6,
+}
 _CONSTANTS = {"pi": math.pi, **UNITS}
 _SUFFIXES = {"m": 1.0, **UNITS}
 _FUNCTIONS: dict[str, Callable[..., float]] = {

@@ -97,7 +97,9 @@ class Geometry:
         (_, wire), self._awaiting_taper = self._awaiting_taper, None
         ratio, first, last = card.numbers(3, 3)
         if min(ratio, first, last) <= 0 or abs(np.log10(ratio)) * wire.count > 12:
-            raise card.error(f"needs a moderate length ratio and two radii above 0 (got {ratio:g}, {first:g}, {last:g})")
+            raise card.error(
+                f"needs a moderate length ratio and two radii above 0 (got {ratio:g}, {first:g}, {last:g})"
+            )
         shares = np.concatenate([[0], np.cumsum(ratio ** np.arange(wire.count))])
         points = wire.ends[0] + np.outer(shares / shares[-1], wire.ends[1] - wire.ends[0])
         radii = np.geomspace(first, last, wire.count)
@@ -122,7 +124,9 @@ class Geometry:
         turn = 2 * np.pi * share * abs(length) / pitch
         x = (x_first + (x_last - x_first) * share) * np.cos(turn)
         y = (y_first + (y_last - y_first) * share) * np.sin(turn)
-        self._add_chain(card, np.stack([x, y, share * abs(length)] if length > 0 else [y, x, -share * length], 1), radius)
+        self._add_chain(
+            card, np.stack([x, y, share * abs(length)] if length > 0 else [y, x, -share * length], 1), radius
+        )
 
     def _move(self, card: Card) -> None:
         tag, first = card.integer(9), 0

@@ -116,9 +116,13 @@ class _Structure:
             self._connects_wires = card.integer(1) > 0
         elif card.name in ("Z0", "ZO"):
             self._settings["reference_impedance"] = read_reference(card)
-            self.runs = [replace(run, settings=run.settings | {"reference_impedance": card.number(1)}) for run in self.runs]
+            self.runs = [
+                replace(run, settings=run.settings | {"reference_impedance": card.number(1)}) for run in self.runs
+            ]
         elif card.name in ("FR", "GN"):
-            change = read_frequencies(card) if card.name == "FR" else {"ground": read_ground(card, self._connects_wires)}
+            change = (
+                read_frequencies(card) if card.name == "FR" else {"ground": read_ground(card, self._connects_wires)}
+            )
             if not change.items() <= self._settings.items():
                 if card.name in self._unused:
                     self._warn(card, f"replaces the one on line {self._unused[card.name].line}, as in NEC-2.")
@@ -155,7 +159,9 @@ class _Structure:
 
     def _execute(self, card: Card) -> None:
         if card.name == "RP" and card.integer(1) in (2, 3, 5, 6):
-            raise card.error(f"mode {card.integer(1)} asks for a cliff or a second ground medium, which is not supported")
+            raise card.error(
+                f"mode {card.integer(1)} asks for a cliff or a second ground medium, which is not supported"
+            )
         if card.name == "RP" and card.integer(1) == 1:
             self._warn(card, "asks for the ground wave. The pattern here is the sky wave alone.")
         # A request that comes before the source or the frequency is meant for the run that they make.

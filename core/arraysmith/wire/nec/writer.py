@@ -105,7 +105,9 @@ def _links(antenna: Antenna) -> Iterator[str]:
 def _sources(design: WireDesign, antenna: Antenna, frozen: bool) -> Iterator[str]:
     voltages = np.array([feed.value for feed in antenna.feeds], complex)
     if frozen and voltages.any():
-        voltages = operate(design, antenna, connect(antenna, design.ground), design.frequency, silent).state.port_voltages
+        voltages = operate(
+            design, antenna, connect(antenna, design.ground), design.frequency, silent
+        ).state.port_voltages
     for feed, voltage in zip(antenna.feeds, voltages, strict=True):
         voltage = voltage or 1e-15  # NEC-2 would read 0 V as 1 V
         yield _card("EX", 0, *antenna.address(feed.segment), 0, voltage.real, voltage.imag)

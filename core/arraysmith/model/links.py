@@ -1,0 +1,53 @@
+"""Files that a design refers to."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from contextvars import ContextVar
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic_core import CoreSchema, core_schema
+
+_folder: ContextVar[Path] = ContextVar("folder", default=Path())
+
+
+@contextlib.contextmanager
+def relative_to(folder: Path) -> Iterator[None]:
+    """Read and write the paths of linked files as seen from `folder`, and not from the working directory."""
+    token = _folder.set(folder)
+    try:
+        yield
+    finally:
+        _folder.reset(token)
+
+
+@dataclass(frozen=True)
+class LinkedFile:
+    """A field that names a file. It is read at each solve, so a missing one does not stop a project opening."""
+
+    path: Path  # absolute
+
+    @classmethod
+    def parse(cls, value: object) -> "LinkedFile":
+        if isinstance(value, LinkedFile):
+            return value
+        if not isinstance(value, str | Path) or not str(value).strip() or "\0" in str(value):
+            raise ValueError("must be the name of a file")
+        return cls(Path(os.path.normpath(_folder.get().resolve() / str(value).replace("\\", "/"))))
+
+    def as_written(self) -> str:
+        try:
+            return Path(os.path.relpath(self.path, _folder.get().resolve())).as_posix()
+        except ValueError:
+            return self.path.as_posix()  # on another drive
+
+    def __str__(self) -> str:
+        return str(self.path)
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> CoreSchema:
+        return core_schema.no_info_plain_validator_function(
+            cls.parse, serialization=core_schema.plain_serializer_function_ser_schema(cls.as_written)
+        )

@@ -1,0 +1,250 @@
+"""The window's actions, menus and toolbar."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QToolButton
+
+import arraysmith
+from arraysmith.formats.files import write_atomically
+from arraysmith.model.errors import InputError
+from arraysmith.model.kind import Conversion, Kind, Writer
+from arraysmith.model.result import Result
+from arraysmith.present import wording
+from arraysmith.present.palette import Palette
+from arraysmith.project.examples import examples
+from arraysmith.project.kinds import KINDS, design_from, kind_of
+from arraysmith_gui import dialogs
+from arraysmith_gui.theme import THEMES, icon
+
+if TYPE_CHECKING:
+    from arraysmith_gui.window import MainWindow
+
+Key = QKeySequence.StandardKey
+
+
+def _literal(text: str) -> str:
+    return text.replace("&", "&&")
+
+
+def new_design_menu(window: "MainWindow") -> QMenu:
+    def add(kind: Kind, name: str) -> None:
+        window.document.add(design_from({"name": name, "kind": kind.name, **kind.starters[name]}))
+        window.workspace.show_main_page()
+
+    menu = QMenu("&New design", window)
+    for kind in KINDS.values():
+        for name in kind.starters:
+            menu.addAction(name, functools.partial(add, kind, name))
+    menu.actions()[0].setShortcut(Key.New)
+    return menu
+
+
+class Commands(QObject):
+    def __init__(self, window: "MainWindow", new_menu: QMenu) -> None:
+        super().__init__(window)
+        self._window, self.new_menu = window, new_menu
+        self._icons: dict[QAction, str] = {new_menu.menuAction(): "plus-box-outline"}
+        document, files, solver, tree = window.document, window.files, window.solver, window.workspace.tree
+        make = self._action
+        self.open = make("&Open…", "folder-open-outline", Key.Open, files.choose_and_open)
+        self.save = make("&Save", "content-save-outline", Key.Save, files.save)
+        self.save_as = make("Save &as…", "", "Ctrl+Shift+S", files.save_as)
+        self.close = make("&Close project", "", "Ctrl+W", files.close_project)
+        self.quit = make("&Quit", "", "Ctrl+Q", window.close)
+        self.undo = make("&Undo", "undo", Key.Undo, document.history.undo)
+        self.redo = make("&Redo", "redo", Key.Redo, document.history.redo)
+        self.redo.setShortcuts(
+            list({keys.toString(): keys for keys in map(QKeySequence, ("Ctrl+Y", "Ctrl+Shift+Z"))}.values())
+        )
+        self.rename = make("Re&name design", "pencil-outline", "F2", tree.start_renaming)
+        self.duplicate = make("D&uplicate design", "content-copy", "Ctrl+D", self._duplicate)
+        self.delete = make("&Delete design", "trash-can-outline", Key.Delete, document.delete)
+        self.delete.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        self.solve = make("&Solve", "play", "F5", solver.solve)
+        self.stop = make("S&top", "stop", "Shift+F5", window.stop_work)
+        self.live = make("&Live", "lightning-bolt-outline", "Ctrl+L", lambda: window.set_live(self.live.isChecked()))
+        self.live.setCheckable(True)
+        self.live.setChecked(solver.live)
+        self.live.setToolTip("Solve after each edit, when that takes no more than a few seconds (Ctrl+L)")
+        self.report = make("&Report…", "file-pdf-box", "Ctrl+R", lambda: files.report(False))
+        self.report_all = make("Report of all &designs…", "", "Ctrl+Shift+R", lambda: files.report(True))
+        self.export_menu = self._filled_menu("&Export", self._fill_exports)
+        self._icons[self.export_menu.menuAction()] = "export-variant"
+        self.recent_menu = self._filled_menu("Open &recent", self._fill_recent)
+        self.convert_menu = self._filled_menu("&Convert", self._fill_conversions)
+        self.themes = QActionGroup(self)
+        for theme in THEMES:
+            action = self.themes.addAction(make(f"&{theme} theme", "", "", functools.partial(window.set_theme, theme)))
+            action.setCheckable(True)
+            action.setChecked(theme == window.theme)
+        tree.addActions(
+            [new_menu.menuAction(), self.rename, self.duplicate, self.convert_menu.menuAction(), self.delete]
+        )
+        self._lay_out()
+        for signal in (
+            solver.changed,
+            solver.lane.busy_changed,
+            files.writing_lane.busy_changed,
+            document.history.indexChanged,
+        ):
+            signal.connect(self._update)
+        self._update()
+
+    def set_palette(self, palette: Palette) -> None:
+        for action, name in self._icons.items():
+            action.setIcon(icon(name, palette, palette.curves[2] if action is self.solve else ""))
+
+    def _action(
+        self, text: str, icon_name: str, keys: str | QKeySequence.StandardKey, act: Callable[[], object]
+    ) -> QAction:
+        def triggered() -> None:
+            self._window.workspace.commit()
+            act()
+
+        action = QAction(text, self)
+        action.setShortcut(QKeySequence(keys))
+        action.setIconText(text.replace("&", "").rstrip("…"))
+        action.setToolTip(f"{action.iconText()} ({action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})")
+        action.triggered.connect(triggered)
+        if icon_name:
+            self._icons[action] = icon_name
+        return action
+
+    def _filled_menu(self, title: str, fill: Callable[[QMenu], None]) -> QMenu:
+        def refill() -> None:
+            self._window.workspace.commit()
+            menu.clear()
+            fill(menu)
+
+        menu = QMenu(title, self._window)
+        menu.aboutToShow.connect(refill)
+        return menu
+
+    def _lay_out(self) -> None:
+        window = self._window
+        example_menu = QMenu("Open e&xample", window)
+        for example in examples():
+            example_menu.addAction(_literal(example.title), functools.partial(window.files.open, example.path))
+        reset = self._action("&Reset layout", "", "", window.reset_layout)
+        about = self._action("&About Arraysmith", "", "", lambda: dialogs.about(window))
+        opening: list[QAction | QMenu | None] = [self.new_menu, self.open, self.recent_menu, example_menu, None]
+        menus: dict[str, list[QAction | QMenu | None]] = {
+            "&File": [
+                *opening,
+                self.save,
+                self.save_as,
+                None,
+                self.report,
+                self.report_all,
+                self.export_menu,
+                None,
+                self.close,
+                self.quit,
+            ],
+            "&Edit": [self.undo, self.redo, None, self.rename, self.duplicate, self.convert_menu, self.delete],
+            "&Solve": [self.solve, self.stop, self.live],
+            "&View": [window.workspace.viewport.views, None, *self.themes.actions(), None, reset],
+            "&Help": [about],
+        }
+        for title, items in menus.items():
+            menu = window.menuBar().addMenu(title)
+            for item in items:
+                if item is None:
+                    menu.addSeparator()
+                else:
+                    menu.addAction(item.menuAction() if isinstance(item, QMenu) else item)
+        bar = window.addToolBar("Commands")
+        bar.setMovable(False)
+        bar.toggleViewAction().setVisible(False)
+        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        new, export = self.new_menu.menuAction(), self.export_menu.menuAction()
+        for group in ([new, self.open, self.save], [self.undo, self.redo], [self.solve, self.stop, self.live]):
+            bar.addActions(group)
+            bar.addSeparator()
+        bar.addActions([self.report, export])
+        for action, text in ((new, "New ▾"), (export, "Export ▾")):
+            action.setIconText(text)
+            button = bar.widgetForAction(action)
+            assert isinstance(button, QToolButton)
+            button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+
+    def _update(self) -> None:
+        window, history = self._window, self._window.document.history
+        has_design = window.document.design is not None
+        for action in (self.rename, self.duplicate, self.delete, self.solve, self.report, self.report_all):
+            action.setEnabled(has_design)
+        for menu in (self.export_menu, self.convert_menu):
+            menu.menuAction().setEnabled(has_design)
+        for action in (self.save, self.save_as, self.close):
+            action.setEnabled(has_design or not history.isClean())
+        self.stop.setEnabled(window.solver.lane.busy or window.files.writing_lane.busy)
+        self.undo.setEnabled(history.canUndo())
+        self.redo.setEnabled(history.canRedo())
+        self.undo.setText(f"&Undo {history.undoText()}".strip())
+        self.redo.setText(f"&Redo {history.redoText()}".strip())
+
+    def _duplicate(self) -> None:
+        if (design := self._window.document.design) is not None:
+            self._window.document.add(design)
+
+    def _fill_recent(self, menu: QMenu) -> None:
+        for path in self._window.files.recent:
+            menu.addAction(_literal(str(path)), functools.partial(self._window.files.open, path))
+        if menu.isEmpty():
+            menu.addAction("No files yet").setEnabled(False)
+
+    def _fill_conversions(self, menu: QMenu) -> None:
+        standing = self._window.solver.standing
+        for conversion in kind_of(standing.design).conversions if standing else ():
+            assert standing is not None
+            subject = standing.result if conversion.from_result else standing.design
+            action = menu.addAction(conversion.title, functools.partial(self._convert, conversion, subject))
+            action.setEnabled(conversion.applies(standing.design) and (standing.fresh or not conversion.from_result))
+        if menu.isEmpty():
+            menu.addAction("This kind has no conversions").setEnabled(False)
+
+    def _convert(self, conversion: Conversion, subject: object) -> None:
+        try:
+            self._window.document.put(conversion.apply(subject), "convert")
+        except InputError as error:
+            dialogs.show_error(self._window, str(error))
+
+    def _fill_exports(self, menu: QMenu) -> None:
+        standing = self._window.solver.standing
+        if standing is None:
+            return
+
+        def add(title: str, suffix: str, write: Callable[[Path], None]) -> None:
+            menu.addAction(f"{title} ({suffix})…", functools.partial(self._window.files.export, title, suffix, write))
+
+        design = standing.design
+        for suffix, writer in kind_of(design).writers.items():
+            if standing.fresh or not writer.from_result:
+                add(
+                    writer.title,
+                    suffix,
+                    functools.partial(_write, writer, standing.result if writer.from_result else design),
+                )
+        if standing.result is None or not standing.fresh:
+            menu.addAction("Solve the design to export its results").setEnabled(False)
+            return
+        result: Result = standing.result
+        menu.addSeparator()
+        if result.port_count:
+            add("Touchstone", f".s{result.port_count}p", functools.partial(arraysmith.export, result))
+        if result.pattern is not None:
+            port = self._window.workspace.patterns.choices.port or None
+            title = f"Embedded pattern of port {port}" if port else "Pattern"
+            add(title, ".csv", functools.partial(arraysmith.export, result, table="pattern", port=port))
+        for name in result.tables:
+            add(wording.label(name), ".csv", functools.partial(arraysmith.export, result, table=name))
+        add("All figures and tables", ".json", functools.partial(arraysmith.export, result))
+
+
+def _write(writer: Writer, subject: object, path: Path) -> None:
+    write_atomically(path, writer.write(subject))

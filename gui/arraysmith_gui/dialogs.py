@@ -1,0 +1,64 @@
+"""Every question and message that stops the window."""
+
+from pathlib import Path
+from typing import Literal
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from arraysmith.version import __version__
+from arraysmith_gui.theme import logo
+
+Buttons = QMessageBox.StandardButton
+
+
+def _box(parent: QWidget, icon: QMessageBox.Icon, text: str, buttons: QMessageBox.StandardButton) -> QMessageBox:
+    box = QMessageBox(icon, "Arraysmith", text, buttons, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    return box
+
+
+def show_error(parent: QWidget, text: str) -> None:
+    _box(parent, QMessageBox.Icon.Warning, text, Buttons.Ok).exec()
+
+
+def confirm(parent: QWidget, question: str) -> bool:
+    box = _box(parent, QMessageBox.Icon.Warning, question, Buttons.Yes | Buttons.No)
+    box.setDefaultButton(Buttons.No)
+    return box.exec() == Buttons.Yes
+
+
+def ask_to_save(parent: QWidget, title: str) -> Literal["save", "discard", "cancel"]:
+    buttons = Buttons.Save | Buttons.Discard | Buttons.Cancel
+    box = _box(parent, QMessageBox.Icon.Question, f"Save the changes to “{title}”?", buttons)
+    box.setDefaultButton(Buttons.Save)
+    answer = box.exec()
+    return "save" if answer == Buttons.Save else "discard" if answer == Buttons.Discard else "cancel"
+
+
+def file_to_open(parent: QWidget, folder: Path) -> Path | None:
+    filters = "Projects and NEC decks (*.toml *.nec *.NEC);;All files (*)"
+    name, _ = QFileDialog.getOpenFileName(parent, "Open", str(folder), filters)
+    return Path(name) if name else None
+
+
+def file_to_write(parent: QWidget, title: str, suggestion: Path) -> Path | None:
+    """A name that ends like the suggestion. The user has agreed to replace a file that is there."""
+    name, _ = QFileDialog.getSaveFileName(parent, title, str(suggestion), f"{title} (*{suggestion.suffix})")
+    if not name or name.lower().endswith(suggestion.suffix):
+        return Path(name) if name else None
+    path = Path(name + suggestion.suffix)
+    return path if not path.exists() or confirm(parent, f"{path.name} exists. Replace it?") else None
+
+
+def about(parent: QWidget) -> None:
+    text = (
+        f"Arraysmith {__version__}\nDesign antenna arrays with full mutual coupling. MIT licence.\n\n"
+        "θ is measured from +z, and φ from +x toward +y. Phasors are peak values with the time factor exp(+jωt), "
+        "and circular polarisation has the IEEE sense."
+    )
+    box = _box(parent, QMessageBox.Icon.NoIcon, text, Buttons.Ok)
+    box.setIconPixmap(logo().pixmap(64))
+    box.exec()

@@ -1,0 +1,171 @@
+"""Opening, saving and exporting, with the questions that go with them."""
+
+import functools
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, QSettings, Signal
+from PySide6.QtWidgets import QWidget
+
+from arraysmith.model.design import Design
+from arraysmith.model.errors import InputError
+from arraysmith.model.progress import Progress, portion
+from arraysmith.model.result import Result
+from arraysmith.project.file import PROJECT_SUFFIX, Project, is_project_file, load, save
+from arraysmith.project.kinds import solve
+from arraysmith_gui import dialogs
+from arraysmith_gui.document import Document
+from arraysmith_gui.solving import Solver, Standing
+from arraysmith_gui.workers import Lane
+from arraysmith_resources import EXAMPLES
+
+_MOST_RECENT = 8
+
+
+class Files(QObject):
+    opened = Signal()
+    recent_changed = Signal()
+    announced = Signal(str)
+
+    def __init__(self, window: QWidget, document: Document, solver: Solver, settings: QSettings) -> None:
+        super().__init__(window)
+        self.reading_lane, self.writing_lane = Lane(self), Lane(self)
+        self._window, self._document, self._solver, self._settings = window, document, solver, settings
+        self._seen_on_disk: bytes | None = None
+
+    @property
+    def recent(self) -> list[Path]:
+        stored: Any = self._settings.value("recent", [], list)
+        return [Path(name) for name in stored]
+
+    def may_discard(self) -> bool:
+        """Asks about unsaved work. False means that the user wants to keep the project open."""
+        if self._document.drafts and not dialogs.confirm(
+            self._window, "Text that you typed has an error, so it is not part of the design. Drop that text?"
+        ):
+            return False
+        if self._document.history.isClean():
+            return True
+        answer = dialogs.ask_to_save(self._window, self._document.title)
+        return self.save() if answer == "save" else answer == "discard"
+
+    def close_project(self) -> None:
+        if self.may_discard():
+            self._document.open(Project(), None, "Untitled")
+
+    def choose_and_open(self) -> None:
+        if path := dialogs.file_to_open(self._window, self._folder()):
+            self.open(path)
+
+    def open(self, path: Path) -> None:
+        def opened(project: Project) -> None:
+            if self.may_discard():
+                # The answer may have saved to this very file.
+                self.adopt(load(path) if self._document.path == path.resolve() else project, path)
+
+        self.reading_lane.submit(lambda progress: load(path), opened, self._show_error)
+
+    def adopt(self, project: Project, source: Path, selected: int = 0) -> None:
+        source = source.resolve()
+        is_example = source.parent == EXAMPLES.resolve()
+        path = source if is_project_file(project) and not is_example else None
+        self._seen_on_disk = _content(path)
+        self._document.open(project, path, source.stem, selected)
+        self.opened.emit()
+        if not is_example:
+            self._remember(source)
+
+    def save(self) -> bool:
+        path = self._document.path
+        if path is None:
+            return self.save_as()
+        question = f"{path.name} has been changed by another program since it was opened. Replace it?"
+        if _content(path) not in (None, self._seen_on_disk) and not dialogs.confirm(self._window, question):
+            return self.save_as()
+        return self._save_to(path)
+
+    def save_as(self) -> bool:
+        path = self._ask_for_name("Project", self._document.title, PROJECT_SUFFIX)
+        return path is not None and self._save_to(path)
+
+    def report(self, whole_project: bool) -> None:
+        standing = self._solver.standing
+        if standing is None:
+            return
+        standings = list(self._solver.standings.values()) if whole_project else [standing]
+        if path := self._ask_for_name(
+            "Report", self._document.title if whole_project else standing.design.name, ".pdf"
+        ):
+            self._write(path, functools.partial(_write_report, [_result_or_design(each) for each in standings], path))
+
+    def export(self, title: str, suffix: str, write: Callable[[Path], None]) -> None:
+        assert self._document.design is not None
+        if path := self._ask_for_name(title, self._document.design.name, suffix):
+            self._write(path, lambda progress: write(path))
+
+    def _write(self, path: Path, work: Callable[[Progress], object]) -> None:
+        if self.writing_lane.busy and not dialogs.confirm(
+            self._window, "Another file is still being written. Stop that?"
+        ):
+            return
+        self._settings.setValue("folder", str(path.parent))
+        self.writing_lane.submit(work, lambda _: self.announced.emit(f"Wrote {path}"), self._show_error)
+
+    def _save_to(self, path: Path) -> bool:
+        try:
+            save(self._document.project, path)
+        except InputError as error:
+            self._show_error(error)
+            return False
+        self._seen_on_disk = _content(path)
+        self._document.mark_saved(path.resolve())
+        self._remember(path.resolve())
+        self.announced.emit(f"Saved {path}" + (", without the text that has an error" if self._document.drafts else ""))
+        return True
+
+    def _ask_for_name(self, title: str, stem: str, suffix: str) -> Path | None:
+        name = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "-", stem)[:100] + suffix
+        return dialogs.file_to_write(self._window, title, self._folder() / name)
+
+    def _folder(self) -> Path:
+        return Path(str(self._settings.value("folder", str(Path.home()))))
+
+    def _remember(self, path: Path) -> None:
+        recent = [path, *(other for other in self.recent if other != path)][:_MOST_RECENT]
+        self._settings.setValue("recent", [str(each) for each in recent])
+        self._settings.setValue("folder", str(path.parent))
+        self.recent_changed.emit()
+
+    def _show_error(self, error: InputError) -> None:
+        dialogs.show_error(self._window, str(error))
+
+
+def _content(path: Path | None) -> bytes | None:
+    try:
+        return path.read_bytes() if path else None
+    except OSError:
+        return None
+
+
+def _result_or_design(standing: Standing) -> Result | Design:
+    return standing.result if standing.result is not None and standing.fresh else standing.design
+
+
+def _write_report(subjects: list[Result | Design], path: Path, progress: Progress) -> None:
+    """A design without an up-to-date result is solved first."""
+    from arraysmith.present.report import write_report
+
+    results = []
+    for index, subject in enumerate(subjects):
+        if isinstance(subject, Result):
+            results.append(subject)
+            continue
+        try:
+            results.append(
+                solve(subject, portion(progress, index / len(subjects) / 2, (index + 1) / len(subjects) / 2))
+            )
+        except InputError as error:
+            raise error.within(f"No report was written, because “{subject.name}” cannot be solved") from None
+    write_report(results, path, portion(progress, 0.5, 1))

@@ -1,0 +1,1 @@
+"""Editors that are generated from the declarations of a design's fields."""

@@ -1,0 +1,225 @@
+"""The form for one page of a design."""
+
+import functools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import BaseModel
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QApplication, QCheckBox, QFormLayout, QLabel, QPushButton, QWidget
+
+from arraysmith.model.errors import InputError, Notice
+from arraysmith.model.schema import Setting, settings_of, value_at, variant_title
+from arraysmith_gui.document import Document
+from arraysmith_gui.forms.field import Field
+from arraysmith_gui.forms.values import starting_values
+from arraysmith_gui.widgets import Choice, Scroller, holding, row, sentence, text_label
+
+
+@dataclass(frozen=True)
+class _Entry:
+    key: str
+    setting: Setting
+    label: str
+
+
+def _entries(model: BaseModel, prefix: str, page: str | None) -> Iterator[_Entry]:
+    for setting in settings_of(type(model)):
+        if page not in (None, setting.page):
+            continue
+        key, value = prefix + setting.name, getattr(model, setting.name)
+        if setting.form == "mapping":
+            names = model.suggested(setting.name)  # type: ignore[attr-defined]
+            spelt = {name.lower(): name for name in value}
+            yield from (_Entry(f"{key}.{spelt.get(name.lower(), name)}", setting, name) for name in names)
+            continue
+        yield _Entry(key, setting, setting.label)
+        if isinstance(value, BaseModel):
+            yield from _entries(value, f"{key}.", None)
+
+
+class Form(Scroller):
+    table_requested = Signal(str)
+    """The key of a table or a long text that the user wants to edit."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.page = ""
+        self.editors: dict[str, QWidget] = {}
+        self._document = document
+        self._entries: tuple[int | None, list[_Entry]] = (None, [])
+        self._refreshers: list[Callable[[Any], None]] = []
+        self._errors: dict[str, QLabel] = {}
+        self._problem_label: QLabel | None = None
+        self._layout = QFormLayout()
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        document.changed.connect(self.refresh)
+
+    def show_page(self, page: str) -> None:
+        self.page = page
+        self.refresh()
+
+    def refresh(self) -> None:
+        design = self._document.design
+        entries = (self._document.selected, list(_entries(design, "", self.page)) if design else [])
+        if entries != self._entries:
+            self._entries = entries
+            self._rebuild()
+        for refresh in self._refreshers:
+            refresh(design)
+        for key, label in self._errors.items():
+            fields = [editor for name, editor in self.editors.items() if name.startswith(key)]
+            if label is not self._problem_label and not any(field.property("invalid") for field in fields):
+                self._layout.setRowVisible(label, False)
+
+    def show_problem(self, problem: Notice | None) -> None:
+        """Shows, under its field, why the design cannot be solved."""
+        if self._problem_label is not None:
+            self._layout.setRowVisible(self._problem_label, False)
+        self._problem_label = self._say(problem.key, problem.text) if problem else None
+
+    def focus(self, key: str) -> None:
+        if editor := self.editors.get(key) or self.editors.get(f"{key}.1"):
+            editor.setFocus()
+            self.ensureWidgetVisible(editor)
+
+    def _rebuild(self) -> None:
+        focused = next((key for key, editor in self.editors.items() if editor is QApplication.focusWidget()), "")
+        for editor in self.editors.values():
+            editor.blockSignals(True)
+        self.editors, self._refreshers, self._errors, self._problem_label = {}, [], {}, None
+        layout = self._layout = QFormLayout()
+        layout.setContentsMargins(10, 8, 10, 8)
+        layout.setVerticalSpacing(4)
+        layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        content = holding(layout)
+        for entry in self._entries[1]:
+            editor = self._editor(entry)
+            is_heading = entry.setting.form in ("group", "variants") and "." not in entry.key
+            label = text_label(entry.label, "value" if is_heading else "")
+            label.setIndent(10 * min(entry.key.count("."), 1))
+            for widget in (label, editor):
+                widget.setToolTip(entry.setting.help)
+            layout.addRow(label, editor)
+            layout.addRow(self._errors.setdefault(entry.key, text_label(role="error", wrap=True)))
+            layout.setRowVisible(self._errors[entry.key], False)
+        self.show_content(content)
+        self.focus(focused)
+
+    def _editor(self, entry: _Entry) -> QWidget:
+        setting = entry.setting
+        if setting.parts:
+            keys = [f"{entry.key}.{place + 1}" for place in range(len(setting.parts))]
+            fields = [self._field(entry, key) for key in keys]
+            for key, field, part in zip(keys, fields, setting.parts, strict=True):
+                field.setAccessibleName(f"{entry.label}, {part}")
+                self.editors[key] = field
+            return holding(row(*fields, spacing=4))
+        editor: QWidget
+        if setting.form == "table" or setting.multiline:
+            editor = self._opener(entry)
+        elif setting.form in ("choice", "variants"):
+            editor = self._choice(entry)
+        elif setting.form in ("flag", "group"):
+            editor = self._switch(entry)
+        else:
+            editor = self._field(entry, entry.key)
+        editor.setAccessibleName(entry.label)
+        self.editors[entry.key] = editor
+        return editor
+
+    def _field(self, entry: _Entry, key: str) -> Field:
+        field = Field(entry.setting)
+        field.entered.connect(functools.partial(self._apply, entry, key))
+        field.reverted.connect(self.refresh)
+
+        def refresh(design: BaseModel) -> None:
+            value = value_at(design, key)
+            if value is None and entry.setting.form == "mapping":
+                holder, name, _ = key.rsplit(".", 2)
+                value = float(f"{value_at(design, holder).suggested(name)[entry.label]:.8g}")
+            field.show_text(entry.setting.text(value))
+
+        self._refreshers.append(refresh)
+        return field
+
+    def _choice(self, entry: _Entry) -> Choice:
+        setting = entry.setting
+        items: list[tuple[str, object]] = [(setting.blank, None)] if setting.optional else []
+        items += [(name, name) for name in setting.choices]
+        items += [(variant_title(model), name) for name, model in setting.variants.items()]
+        choice = Choice(entry.label, items)
+        choice.setMinimumContentsLength(8)
+        choice.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        key = f"{entry.key}.type" if setting.variants else entry.key
+
+        def chosen() -> None:
+            name = choice.currentData()
+            if name is None or not setting.variants:
+                self._apply(entry, entry.key, name)
+            elif self._document.design is not None and name != value_at(self._document.design, key):
+                self._apply(entry, entry.key, {"type": name, **self._carried_over(entry, setting.variants[name])})
+
+        choice.activated.connect(chosen)
+        self._refreshers.append(lambda design: choice.choose(value_at(design, key)))
+        return choice
+
+    def _carried_over(self, entry: _Entry, variant: type[BaseModel]) -> dict[str, Any]:
+        """A new variant keeps the values whose declarations it shares with the old one."""
+        assert self._document.design is not None
+        old: BaseModel | None = value_at(self._document.design, entry.key)
+        shared = [setting for setting in settings_of(variant) if old is not None and setting in settings_of(type(old))]
+        return starting_values(settings_of(variant)) | {setting.name: getattr(old, setting.name) for setting in shared}
+
+    def _switch(self, entry: _Entry) -> QCheckBox:
+        box, model = QCheckBox(), entry.setting.model
+        box.setEnabled(model is None or entry.setting.optional)
+
+        def switched(on: bool) -> None:
+            assert self._document.design is not None
+            if model is None:
+                self._apply(entry, entry.key, on)
+            else:
+                start = starting_values(settings_of(model)) | self._document.design.suggestion(entry.key)
+                self._apply(entry, entry.key, start if on else None)
+
+        box.clicked.connect(switched)
+        self._refreshers.append(lambda design: box.setChecked(bool(value_at(design, entry.key))))
+        return box
+
+    def _opener(self, entry: _Entry) -> QPushButton:
+        button = QPushButton()
+        button.clicked.connect(lambda: self.table_requested.emit(entry.key))
+
+        def refresh(design: BaseModel) -> None:
+            value = value_at(design, entry.key)
+            count, noun = (len(value.splitlines()), "line") if isinstance(value, str) else (len(value), "row")
+            button.setText(f"Edit {count:,} {noun}{'' if count == 1 else 's'}…" if count else "Add…")
+
+        self._refreshers.append(refresh)
+        return button
+
+    def _apply(self, entry: _Entry, key: str, value: Any) -> None:
+        editor = self.editors.get(key)
+        try:
+            self._document.edit({key: value}, f"change {entry.label.lower()}")
+        except InputError as error:
+            if isinstance(editor, Field):
+                editor.mark_invalid(True)
+            else:
+                self.refresh()
+            elsewhere = "" if f"{key}.".startswith(f"{error.key}.") or error.key.startswith(key) else error.key
+            self._say(entry.key, ": ".join(filter(None, [error.place, elsewhere, error.reason])))
+            return
+        if isinstance(editor, Field) and editor in self.editors.values():
+            editor.revert()
+        self.refresh()
+
+    def _say(self, key: str, text: str) -> QLabel | None:
+        while key and key not in self._errors:
+            key = key.rpartition(".")[0]
+        if label := self._errors.get(key):
+            label.setText(sentence(text))
+            self._layout.setRowVisible(label, True)
+        return label

@@ -1,0 +1,185 @@
+"""Edits a design's table of rows as a grid."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pydantic import BaseModel
+from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import (
+    QApplication,
+    QPushButton,
+    QStackedWidget,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QWidget,
+)
+
+from arraysmith.model.errors import InputError
+from arraysmith.model.schema import Setting, settings_of, value_at
+from arraysmith_gui.document import Document
+from arraysmith_gui.forms.values import starting_values, typed_value
+from arraysmith_gui.views.grid import Grid
+from arraysmith_gui.widgets import Choice, column, hint_label, row, sentence, text_label
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+_TOP = QModelIndex()
+
+
+class _Rows(QAbstractTableModel):
+    entered = Signal(int, int, str)
+
+    def __init__(self, model: type[BaseModel], parent: QWidget) -> None:
+        super().__init__(parent)
+        self.rows: Sequence[BaseModel] = ()
+        self.columns = [
+            (setting, f"{setting.name}.{place + 1}" if part else setting.name, f"{setting.label} {part}".strip())
+            for setting in settings_of(model)
+            for place, part in enumerate(setting.parts or [""])
+        ]
+
+    def show_rows(self, rows: Sequence[BaseModel]) -> None:
+        if len(rows) == len(self.rows):
+            self.rows = rows
+            self.dataChanged.emit(self.index(0, 0), self.index(len(rows) - 1, len(self.columns) - 1))
+        else:
+            self.beginResetModel()
+            self.rows = rows
+            self.endResetModel()
+
+    def rowCount(self, parent: Index = _TOP) -> int:
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: Index = _TOP) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return super().flags(index) | Qt.ItemFlag.ItemIsEditable
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Vertical:
+            return section + 1 if role == Role.DisplayRole else None
+        setting, _, title = self.columns[section]
+        return title if role == Role.DisplayRole else setting.help if role == Role.ToolTipRole else None
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        setting, key, _ = self.columns[index.column()]
+        value = value_at(self.rows[index.row()], key)
+        if role == Role.DisplayRole:
+            return setting.text(value, 6) or setting.blank
+        if role == Role.ForegroundRole and value is None:
+            return QApplication.palette().placeholderText()
+        return setting.text(value) if role == Role.EditRole else None
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        self.entered.emit(index.row(), index.column(), str(value))
+        return True
+
+
+class _Delegate(QStyledItemDelegate):
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        rows = index.model()
+        assert isinstance(rows, _Rows)
+        setting = rows.columns[index.column()][0]
+        if not (names := ("yes", "no") if setting.form == "flag" else setting.choices):
+            return super().createEditor(parent, option, index)
+        choice = Choice(setting.label, zip(names, names, strict=True))
+        choice.setParent(parent)
+        choice.activated.connect(lambda: self.commitData.emit(choice))
+        return choice
+
+
+class TableEditor(QWidget):
+    row_selected = Signal(str)
+    """The key of the row."""
+
+    def __init__(self, document: Document, key: str, setting: Setting) -> None:
+        super().__init__()
+        assert setting.model is not None
+        self.key = key
+        self._document, self._setting, self._row_model = document, setting, setting.model
+        self._rows = _Rows(setting.model, self)
+        self._rows.entered.connect(lambda row, column, text: self._enter(row, column, [[text]]))
+        self.grid = Grid(self._rows)
+        self.grid.setItemDelegate(_Delegate(self))
+        self.grid.selectionModel().currentRowChanged.connect(lambda at: self.row_selected.emit(f"{key}.{at.row() + 1}"))
+        self.grid.add_shortcut("Paste", QKeySequence.StandardKey.Paste, self.paste)
+        self.error = text_label(role="error", wrap=True)
+        self.add_button, self.remove_button = QPushButton("Add row"), QPushButton("Delete rows")
+        self.add_button.clicked.connect(self.add_row)
+        self.remove_button.clicked.connect(self.remove_rows)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(hint_label(f"{setting.help} There are none yet: choose Add row."))
+        self._pages.addWidget(self.grid)
+        controls = row(self.add_button, self.remove_button, self.error, margin=4)
+        controls.setStretch(2, 1)
+        self.setLayout(column(controls, self._pages))
+        self.refresh()
+
+    def refresh(self) -> None:
+        design = self._document.design
+        rows, was_empty = (design and value_at(design, self.key)) or (), not self._rows.rows
+        self._rows.show_rows(rows)
+        self._pages.setCurrentIndex(bool(rows))
+        self.remove_button.setEnabled(bool(rows))
+        self.error.clear()
+        if was_empty:
+            self.grid.fit_columns()
+
+    def go_to(self, place: list[str]) -> None:
+        """`place` is what follows the table's key in the key of a row or a cell."""
+        if place and place[0].isdecimal():
+            keys = [key for _, key, _ in self._rows.columns]
+            at = next((index for index, key in enumerate(keys) if place[1:2] == key.split(".")[:1]), 0)
+            flags = QItemSelectionModel.SelectionFlag
+            how = flags.ClearAndSelect if place[1:] else flags.ClearAndSelect | flags.Rows
+            self.grid.selectionModel().setCurrentIndex(self._rows.index(int(place[0]) - 1, at), how)
+
+    def add_row(self) -> None:
+        """At the end, so that no other row changes its number. It starts as a copy of the current row."""
+        rows, current = self._rows.rows, self.grid.currentIndex().row()
+        added = rows[current] if rows else starting_values(settings_of(self._row_model))
+        if self._edit({self.key: [*rows, added]}, "add a row to"):
+            self.go_to([str(len(rows) + 1)])
+
+    def remove_rows(self) -> None:
+        doomed = {index.row() + 1 for index in self.grid.selectionModel().selectedIndexes()}
+        if not doomed:
+            self.error.setText("Select the rows to delete first.")
+        elif self._document.design is not None:
+            self._edit(self._document.design.without_rows(self.key, doomed), "delete rows of")
+
+    def paste(self) -> None:
+        """Cells from a spreadsheet, from the current cell on. Rows are added as needed."""
+        cells = [line.split("\t") for line in QApplication.clipboard().text().splitlines() if line.strip()]
+        current = self.grid.currentIndex()
+        if cells and current.isValid():
+            self._enter(current.row(), current.column(), cells)
+
+    def _enter(self, first_row: int, first_column: int, cells: list[list[str]]) -> None:
+        if (width := first_column + max(map(len, cells))) > len(self._rows.columns):
+            self.error.setText(f"That needs {width} columns, and the table has {len(self._rows.columns)}.")
+            return
+        rows = list(self._rows.rows)
+        rows += rows[-1:] * (first_row + len(cells) - len(rows))
+        changes: dict[str, Any] = {self.key: rows}
+        for number, texts in enumerate(cells, start=first_row):
+            for (setting, key, _), text in zip(self._rows.columns[first_column:], texts, strict=False):
+                shown = setting.text(value_at(rows[number], key))
+                changes[f"{self.key}.{number + 1}.{key}"] = typed_value(
+                    setting, "" if text == setting.blank else text, shown
+                )
+        self._edit(changes, "change")
+
+    def _edit(self, changes: dict[str, Any], verb: str) -> bool:
+        self.error.clear()
+        try:
+            self._document.edit(changes, f"{verb} {self._setting.label.lower()}")
+        except InputError as error:
+            number, _, key = error.key.removeprefix(f"{self.key}.").partition(".")
+            title = next((title for _, own, title in self._rows.columns if own == key), key)
+            place = f"Row {number}, {title.lower()}" if number.isdecimal() else error.key.rpartition(".")[2]
+            self.error.setText(sentence(f"{place}: {error.reason}"))
+            return False
+        return True

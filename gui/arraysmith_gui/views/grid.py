@@ -1,0 +1,108 @@
+"""Tables on screen."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QApplication, QTableView, QWidget
+
+from arraysmith.model.result import Table
+from arraysmith.present import wording
+from arraysmith_gui.widgets import Choice, column, row, text_label
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+_TOP = QModelIndex()
+
+
+class Grid(QTableView):
+    """A table whose selection can be copied to a spreadsheet."""
+
+    def __init__(self, model: QAbstractTableModel) -> None:
+        super().__init__()
+        self.setModel(model)
+        self.setAlternatingRowColors(True)
+        self.setCornerButtonEnabled(False)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        self.horizontalHeader().setResizeContentsPrecision(50)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.add_shortcut("Copy", QKeySequence.StandardKey.Copy, self.copy)
+
+    def add_shortcut(self, title: str, keys: QKeySequence.StandardKey, act: Callable[[], None]) -> None:
+        action = QAction(title, self)
+        action.setShortcut(keys)
+        action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        action.triggered.connect(act)
+        self.addAction(action)
+
+    def fit_columns(self) -> None:
+        self.resizeColumnsToContents()
+        for place in range(self.model().columnCount()):
+            self.setColumnWidth(place, max(self.columnWidth(place), 6 * self.fontMetrics().height() - 20))
+
+    def copy(self) -> None:
+        lines: dict[int, list[str]] = {}
+        for index in sorted(self.selectedIndexes(), key=lambda index: (index.row(), index.column())):
+            lines.setdefault(index.row(), []).append(str(index.data(Role.EditRole)))
+        QApplication.clipboard().setText("".join("\t".join(cells) + "\n" for cells in lines.values()))
+
+
+class _Columns(QAbstractTableModel):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._columns: list[tuple[str, Any]] = []
+
+    def show_table(self, table: Table) -> None:
+        self.beginResetModel()
+        self._columns = list(table.items())
+        self.endResetModel()
+
+    def rowCount(self, parent: Index = _TOP) -> int:
+        return len(self._columns[0][1]) if self._columns and not parent.isValid() else 0
+
+    def columnCount(self, parent: Index = _TOP) -> int:
+        return 0 if parent.isValid() else len(self._columns)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if orientation == Qt.Orientation.Horizontal and role == Role.DisplayRole:
+            return wording.heading(self._columns[section][0])
+        return None
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        name, values = self._columns[index.column()]
+        if role == Role.TextAlignmentRole:
+            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        if role == Role.DisplayRole:
+            return wording.cell(name, values[index.row()].item())
+        return values[index.row()].item() if role == Role.EditRole else None
+
+
+class TablesView(QWidget):
+    """A result's tables, one at a time."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._tables: Mapping[str, Table] = {}
+        self._columns = _Columns(self)
+        self.choice = Choice("Table", ())
+        self.choice.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
+        self.choice.activated.connect(self._show_chosen)
+        self.grid = Grid(self._columns)
+        self.grid.verticalHeader().hide()
+        self._count = text_label(role="muted")
+        self.setLayout(column(row(self.choice, self._count, None, margin=4), self.grid))
+
+    def show_tables(self, tables: Mapping[str, Table]) -> None:
+        self._tables, chosen = tables, self.choice.currentData()
+        self.choice.clear()
+        for name in tables:
+            self.choice.addItem(wording.label(name), name)
+        self.choice.choose(chosen)
+        self._show_chosen()
+
+    def _show_chosen(self) -> None:
+        self._columns.show_table(self._tables.get(self.choice.currentData(), {}))
+        self.grid.resizeColumnsToContents()
+        rows = self._columns.rowCount()
+        self._count.setText(f"{rows:,} row{'' if rows == 1 else 's'}")

@@ -1,0 +1,46 @@
+"""The status bar, which shows the work in progress."""
+
+import functools
+from collections.abc import Sequence
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QProgressBar, QStatusBar, QToolButton
+
+from arraysmith.model.progress import COMPILING
+from arraysmith_gui.widgets import elastic_label, holding, row, text_label
+from arraysmith_gui.workers import Lane
+
+
+class StatusBar(QStatusBar):
+    cancel_requested = Signal()
+
+    def __init__(self, lanes: Sequence[Lane]) -> None:
+        """Of several busy lanes, the first is shown."""
+        super().__init__()
+        self._reports = dict.fromkeys(lanes, ("Working", 0.0))
+        self.message, self.stage = elastic_label("muted"), text_label()
+        self.bar = QProgressBar(textVisible=False)
+        self.bar.setFixedWidth(180)
+        self.cancel = QToolButton()
+        self.cancel.setText("Cancel")
+        self.cancel.clicked.connect(self.cancel_requested)
+        self._work = holding(row(self.stage, self.bar, self.cancel, spacing=10))
+        self.message.setIndent(6)
+        self.addWidget(self.message, 1)
+        self.addPermanentWidget(self._work)
+        self.setMinimumHeight(self.cancel.sizeHint().height() + 8)
+        self._work.hide()
+        for lane in lanes:
+            lane.progressed.connect(functools.partial(self._report, lane))
+            lane.busy_changed.connect(lambda _, lane=lane: self._report(lane, "Working", 0.0))
+
+    def _report(self, lane: Lane, stage: str, fraction: float) -> None:
+        self._reports[lane] = stage, fraction
+        busy = [report for each, report in self._reports.items() if each.busy]
+        self._work.setVisible(bool(busy))
+        if busy:
+            stage, fraction = busy[0]
+            endless = stage == COMPILING  # the compiler gives no fraction, so the bar just keeps moving
+            self.stage.setText(stage if endless else f"{stage}  {fraction:.0%}")
+            self.bar.setRange(0, 0 if endless else 1000)
+            self.bar.setValue(round(1000 * fraction))

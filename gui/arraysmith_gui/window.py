@@ -1,0 +1,144 @@
+"""The main window, which puts the parts together."""
+
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QSettings
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QMainWindow, QStackedWidget
+
+from arraysmith_gui import dialogs
+from arraysmith_gui.commands import Commands, new_design_menu
+from arraysmith_gui.document import Document
+from arraysmith_gui.files import Files
+from arraysmith_gui.solving import Solver
+from arraysmith_gui.theme import apply_theme, logo, palette_named
+from arraysmith_gui.views.start import StartPage
+from arraysmith_gui.views.status import StatusBar
+from arraysmith_gui.workers import GarbageCollector, Lane
+from arraysmith_gui.workspace import Workspace
+
+_FIRST_SIZE = (1366, 768)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, settings: QSettings) -> None:
+        super().__init__()
+        self._settings = settings
+        self.theme = str(settings.value("theme", "System"))
+        apply_theme(palette_named(self.theme))
+        self._collector = GarbageCollector(self)
+        self.document = Document(self)
+        self.solver = Solver(self.document, self)
+        self.solver.live = bool(settings.value("live", True, bool))
+        self.files = Files(self, self.document, self.solver, settings)
+        self.workspace = Workspace(self.document, self.solver)
+        new_menu = new_design_menu(self)
+        self.start_page = StartPage(new_menu)
+        self.commands = Commands(self, new_menu)
+        self.status = StatusBar([self.files.writing_lane, self.solver.lane, self.files.reading_lane])
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.start_page)
+        self._pages.addWidget(self.workspace)
+        self.setCentralWidget(self._pages)
+        self.setStatusBar(self.status)
+        self.setWindowIcon(logo())
+        self.setAcceptDrops(True)
+
+        self.document.changed.connect(self._follow_document)
+        self.document.history.cleanChanged.connect(self._follow_history)
+        self.start_page.file_chosen.connect(self.files.open)
+        self.start_page.open_requested.connect(self.files.choose_and_open)
+        self.files.opened.connect(self.workspace.show_main_page)
+        self.files.recent_changed.connect(self._show_recent)
+        self.files.announced.connect(self.status.message.setText)
+        self.status.cancel_requested.connect(self.stop_work)
+        self.workspace.tree.refused.connect(self._show_error)
+        self.workspace.patterns.failed.connect(self._show_error)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)
+
+        self._first_layout = [splitter.saveState() for splitter in self.workspace.splitters]
+        self._restore_layout()
+        self._show_recent()
+        self._apply_theme()
+        self._follow_document()
+
+    def set_theme(self, theme: str) -> None:
+        self.theme = theme
+        self._settings.setValue("theme", theme)
+        self._apply_theme()
+
+    def set_live(self, live: bool) -> None:
+        self._settings.setValue("live", live)
+        self.solver.set_live(live)
+
+    def stop_work(self) -> None:
+        self.solver.stop()
+        self.files.writing_lane.cancel()
+        self.files.reading_lane.cancel()
+        self.status.message.setText("Stopped.")
+
+    def reset_layout(self) -> None:
+        for splitter, state in zip(self.workspace.splitters, self._first_layout, strict=True):
+            splitter.restoreState(state)
+
+    def wait_for_workers(self, seconds: float) -> bool:
+        return all(lane.wait(seconds) for lane in self.findChildren(Lane))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.workspace.commit()
+        question = "A file is still being written. Close without it?"
+        if (self.files.writing_lane.busy and not dialogs.confirm(self, question)) or not self.files.may_discard():
+            event.ignore()
+            return
+        self._settings.setValue("geometry", self.saveGeometry())
+        for splitter in self.workspace.splitters:
+            self._settings.setValue(f"splitters/{splitter.objectName()}", splitter.saveState())
+        self._settings.sync()
+        for lane in self.findChildren(Lane):
+            lane.cancel()
+        self.document.history.blockSignals(True)  # it reports being emptied as it is destroyed
+        self.workspace.viewport.shut_down()
+        self._collector.stop()
+        event.accept()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        urls = event.mimeData().urls()
+        if len(urls) == 1 and urls[0].isLocalFile():
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.acceptProposedAction()
+        self.files.open(Path(event.mimeData().urls()[0].toLocalFile()))
+
+    def _restore_layout(self) -> None:
+        geometry: Any = self._settings.value("geometry")
+        if geometry is None or not self.restoreGeometry(geometry):
+            room = self.screen().availableSize()
+            self.resize(min(_FIRST_SIZE[0], room.width()), min(_FIRST_SIZE[1], room.height()))
+        for splitter in self.workspace.splitters:
+            state: Any = self._settings.value(f"splitters/{splitter.objectName()}")
+            if state is not None:
+                splitter.restoreState(state)
+
+    def _apply_theme(self) -> None:
+        palette = palette_named(self.theme)
+        apply_theme(palette)
+        self.commands.set_palette(palette)
+        self.workspace.set_palette(palette)
+
+    def _follow_document(self) -> None:
+        has_design = self.document.design is not None
+        self._pages.setCurrentWidget(self.workspace if has_design else self.start_page)
+        named = has_design or not self.document.history.isClean()
+        self.setWindowTitle(f"{self.document.title}[*] – Arraysmith" if named else "Arraysmith[*]")
+        self.status.message.clear()
+
+    def _follow_history(self, clean: bool) -> None:
+        self.setWindowModified(not clean)
+
+    def _show_recent(self) -> None:
+        self.start_page.show_recent(self.files.recent)
+
+    def _show_error(self, text: str) -> None:
+        dialogs.show_error(self, text)

@@ -1,0 +1,149 @@
+"""The panels round an open design, and what they tell each other."""
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QApplication, QSplitter, QWidget
+
+from arraysmith.model.errors import Notice
+from arraysmith.model.schema import setting_at, settings_of, value_at
+from arraysmith.present.palette import Palette
+from arraysmith_gui.document import Document
+from arraysmith_gui.forms.form import Form
+from arraysmith_gui.solving import LIVE_SECONDS, Solver, Standing
+from arraysmith_gui.views.figures import FiguresPanel
+from arraysmith_gui.views.patterns import Patterns
+from arraysmith_gui.views.tabs import Tabs
+from arraysmith_gui.views.tree import ProjectTree
+from arraysmith_gui.views.viewport import Viewport
+from arraysmith_gui.widgets import column, elastic_label, holding
+
+
+def _splitter(name: str, orientation: Qt.Orientation, panels: dict[QWidget, int], stretching: int) -> QSplitter:
+    splitter = QSplitter(orientation, handleWidth=1, childrenCollapsible=False)
+    splitter.setObjectName(name)
+    for panel in panels:
+        splitter.addWidget(panel)
+    splitter.setStretchFactor(stretching, 1)
+    splitter.setSizes(list(panels.values()))
+    return splitter
+
+
+class Workspace(QWidget):
+    def __init__(self, document: Document, solver: Solver) -> None:
+        super().__init__()
+        self._document, self._solver = document, solver
+        self.patterns = Patterns(self)
+        self.tree, self.form = ProjectTree(document, solver), Form(document)
+        self.viewport, self.tabs = Viewport(self.patterns), Tabs(document, self.patterns)
+        self.figures = FiguresPanel()
+        self.banner = elastic_label("banner")
+        self.banner.hide()
+        self.form.setMinimumWidth(250)
+        self.figures.setMinimumWidth(18 * self.fontMetrics().height() - 30)
+        vertical, horizontal = Qt.Orientation.Vertical, Qt.Orientation.Horizontal
+        left = _splitter("left", vertical, {self.tree: 190, self.form: 480}, 1)
+        centre = _splitter("centre", vertical, {self.viewport: 370, holding(column(self.banner, self.tabs)): 300}, 0)
+        centre.setStretchFactor(1, 1)
+        whole = _splitter("whole", horizontal, {left: 295, centre: 810, self.figures: 260}, 1)
+        self.splitters = (left, centre, whole)
+        self.setLayout(column(whole))
+
+        # One refresh serves all the changes of one turn of the event loop.
+        self._refresher = QTimer(self, singleShot=True, interval=0)
+        self._refresher.timeout.connect(self.refresh)
+        solver.changed.connect(self._refresher.start)
+        self.tree.page_chosen.connect(self._show_page)
+        self.form.table_requested.connect(self.go_to)
+        self.viewport.picked.connect(self.go_to)
+        self.tabs.row_selected.connect(self.viewport.highlight_key)
+        self.figures.notice_chosen.connect(self._follow_notice)
+
+    @property
+    def settled(self) -> bool:
+        """Whether all that was asked for is on screen."""
+        lanes = (self._solver.lane, self._solver.preview_lane, self.patterns.lane)
+        return not self._refresher.isActive() and not any(lane.busy for lane in lanes)
+
+    def set_palette(self, palette: Palette) -> None:
+        for panel in (self.tree, self.viewport, self.tabs):
+            panel.set_palette(palette)
+
+    def commit(self) -> None:
+        """Apply what the user is still typing."""
+        if (focused := QApplication.focusWidget()) is not None and self.isAncestorOf(focused):
+            focused.clearFocus()
+            focused.setFocus()
+        self.tabs.commit()
+
+    def show_main_page(self) -> None:
+        """Show the first page on which the design differs from the defaults."""
+        if (design := self._document.design) is not None:
+            used = {
+                s.page for s in settings_of(type(design)) if s.form != "number" and getattr(design, s.name) != s.default
+            }
+            page = next((page for page in design.pages if page in used), "")
+            self.tree.show_page(page)
+            self.form.show_page(page)
+
+    def go_to(self, key: str) -> None:
+        """Show the field, the row or the line that a key names."""
+        design, steps = self._document.design, key.split(".")
+        if design is None or (top := setting_at(design, steps[0])) is None:
+            return
+        self.tree.show_page(top.page)
+        self.form.show_page(top.page)
+        for count in range(1, len(steps) + 1):
+            setting = setting_at(design, own := ".".join(steps[:count]))
+            if setting is not None and (setting.form == "table" or setting.multiline):
+                self.tabs.edit(own, steps[count:])
+                return
+        self.form.focus(key)
+
+    def refresh(self) -> None:
+        standing = self._solver.standing
+        if standing is None:
+            self.patterns.show_result(None)
+            self.tabs.show_result(None, "")
+            self.viewport.show_scene(None, None, "", 0)
+            self.figures.show_state(None, False, None, (), "")
+            return
+        result, advice = standing.result, self._advice(standing)
+        stale = result is not None and not standing.fresh
+        self.patterns.show_result(result)
+        self.tabs.show_result(result, advice)
+        self.figures.show_state(result, stale, standing.problem, standing.warnings, advice)
+        self.form.show_problem(standing.problem)
+        self.banner.setText(f"Stale: the design has changed since these results. {advice}")
+        # A live solve is about to replace the result, and a banner that came and went would shake the plots.
+        catching_up = self._solver.live and not standing.previewed
+        quick = standing.preview is not None and standing.preview.seconds < 1
+        self.banner.setVisible(stale and not catching_up and not (quick and self._solver.is_solving))
+        if standing.previewed or standing.preview is None:
+            summary = standing.preview.summary if standing.preview else ""
+            self.viewport.show_scene(
+                self._document.selected, standing.scene, summary, result.port_count if result else 0
+            )
+
+    def _advice(self, standing: Standing) -> str:
+        if standing.problem is not None:
+            return "Put right what is shown in red, at the top right."
+        if self._solver.is_solving or (self._solver.live and not standing.previewed):
+            return "Solving…"
+        if self._solver.live and standing.preview is not None and standing.preview.seconds > LIVE_SECONDS:
+            return "It is too large to solve live, so press Solve (F5)."
+        return "Press Solve (F5)."
+
+    def _show_page(self, page: str) -> None:
+        self.form.show_page(page)
+        self._refresher.start()
+        design = self._document.design
+        own = [setting for setting in settings_of(type(design)) if setting.page == page] if design else []
+        # A page that is only a table, or only a text and its options, opens it at once.
+        if design is not None and len(own) == 1 and value_at(design, own[0].name) is not None:
+            texts = [inner.name for inner in settings_of(own[0].model) if inner.multiline] if own[0].model else []
+            if own[0].form == "table" or texts:
+                self.tabs.edit(".".join([own[0].name, *texts[:1]]), [])
+
+    def _follow_notice(self, notice: Notice) -> None:
+        self.go_to(notice.key)
+        self.viewport.highlight(notice.parts)
+        self._refresher.start()
