@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import arraysmith
-from arraysmith.present.pattern_views import PatternChoices, pattern_views
+from arraysmith.present.pattern_views import PatternChoices, has_pattern_views, pattern_views
 from arraysmith.present.renderer import Shot, render
 from arraysmith.project.examples import examples
 
@@ -16,7 +16,7 @@ def main(names: list[str]) -> None:
     for example in examples():
         if example.name in names or not names:
             result = arraysmith.solve(arraysmith.load(example.path).designs[0])
-            balloon = pattern_views(result, PatternChoices(range_db=30)).balloon if result.pattern else None
+            balloon = pattern_views(result, PatternChoices(range_db=30)).balloon if has_pattern_views(result) else None
             render(Shot(example.picture, result.scene, "magnitude", balloon, (540, 340), bare=True))
     if not names:
         command = ["-m", "arraysmith", "open", str(examples()[0].path), "--screenshot", str(SCREENSHOT)]

@@ -38,8 +38,7 @@ def ask_to_save(parent: QWidget, title: str) -> Literal["save", "discard", "canc
     return "save" if answer == Buttons.Save else "discard" if answer == Buttons.Discard else "cancel"
 
 
-def file_to_open(parent: QWidget, folder: Path) -> Path | None:
-    filters = "Projects and NEC decks (*.toml *.nec *.NEC);;All files (*)"
+def file_to_open(parent: QWidget, folder: Path, filters: str) -> Path | None:
     name, _ = QFileDialog.getOpenFileName(parent, "Open", str(folder), filters)
     return Path(name) if name else None
 

@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from arraysmith.model.design import Design
+from arraysmith.model.links import relative_to
 from arraysmith.project.file import Project
 
 
@@ -20,9 +21,19 @@ class _State:
 
 
 class _Change(QUndoCommand):
-    def __init__(self, text: str, document: "Document", before: _State, after: _State) -> None:
+    def __init__(self, text: str, document: "Document", before: _State, after: _State, gesture: object) -> None:
         super().__init__(text.replace("&", "&&"))
         self._document, self._before, self._after = document, before, after
+        self._gesture = gesture
+
+    def id(self) -> int:
+        return -1 if self._gesture is None else 0
+
+    def mergeWith(self, later: QUndoCommand) -> bool:
+        if not isinstance(later, _Change) or later._gesture is not self._gesture:
+            return False
+        self._after = later._after
+        return True
 
     def redo(self) -> None:
         self._document.restore(self._after)
@@ -59,6 +70,11 @@ class Document(QObject):
         return None if self.selected is None else self.designs[self.selected]
 
     @property
+    def folder(self) -> Path:
+        """What the names of linked files that a user types are relative to."""
+        return self.path.parent if self.path else Path.cwd()
+
+    @property
     def project(self) -> Project:
         return replace(self._opened, designs=tuple(self.designs.values()))
 
@@ -82,18 +98,23 @@ class Document(QObject):
         if number != self.selected:
             self.restore(replace(self._state, selected=number))
 
-    def edit(self, changes: Mapping[str, Any], description: str) -> None:
-        """Change keys of the selected design. Raises `InputError`, and then changes nothing."""
-        assert self.design is not None
-        self.put(self.design.edit(changes), description)
+    def edit(self, changes: Mapping[str, Any], description: str, gesture: object = None) -> None:
+        """Change keys of the selected design. Raises `InputError`, and then changes nothing.
 
-    def put(self, design: Design, description: str) -> None:
+        Edits in a row with the same `gesture`, such as one drag of a slider, are undone together.
+        """
+        assert self.design is not None
+        with relative_to(self.folder):
+            edited = self.design.edit(changes)
+        self.put(edited, description, gesture)
+
+    def put(self, design: Design, description: str, gesture: object = None) -> None:
         """Put `design` in the place of the selected one."""
         assert self.selected is not None
         if design != self.design:
             designs = {**self.designs, self.selected: design}
             Project(tuple(designs.values()))  # refuses a name that is taken
-            self._push(description, _State(designs, self.selected))
+            self._push(description, _State(designs, self.selected), gesture)
 
     def add(self, design: Design) -> None:
         taken = {other.name for other in self.designs.values()}
@@ -116,5 +137,5 @@ class Document(QObject):
             _State(rest, list(rest)[min(place, len(rest) - 1)] if rest else None),
         )
 
-    def _push(self, description: str, state: _State) -> None:
-        self.history.push(_Change(description, self, self._state, state))
+    def _push(self, description: str, state: _State, gesture: object = None) -> None:
+        self.history.push(_Change(description, self, self._state, state, gesture))

@@ -22,6 +22,7 @@ from arraysmith_gui.workers import Lane
 from arraysmith_resources import EXAMPLES
 
 _MOST_RECENT = 8
+_OPENABLE = "Projects and NEC decks (*.toml *.nec *.NEC);;All files (*)"
 
 
 class Files(QObject):
@@ -56,7 +57,7 @@ class Files(QObject):
             self._document.open(Project(), None, "Untitled")
 
     def choose_and_open(self) -> None:
-        if path := dialogs.file_to_open(self._window, self._folder()):
+        if path := dialogs.file_to_open(self._window, self._folder(), _OPENABLE):
             self.open(path)
 
     def open(self, path: Path) -> None:

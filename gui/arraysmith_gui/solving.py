@@ -1,9 +1,12 @@
 """Keeps each design's preview and result, and solves on worker threads."""
 
+import copy
 import functools
+import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 
 from arraysmith.model.design import Design
 from arraysmith.model.errors import InputError, Notice
@@ -16,6 +19,7 @@ from arraysmith_gui.workers import Lane
 
 LIVE_SECONDS = 4.0
 _FIRST_SOLVE_SECONDS = 30.0
+_INTERIM_SECONDS = 1.5
 
 
 @dataclass
@@ -31,7 +35,7 @@ class Standing:
 
     @property
     def fresh(self) -> bool:
-        return self.result is not None and self.result.design == self.design
+        return self.result is not None and (self.result.design is self.design or self.result.design == self.design)
 
     @property
     def scene(self) -> Scene | None:
@@ -49,6 +53,7 @@ class Standing:
 class Solver(QObject):
     changed = Signal()
     """The selected design's standing has changed."""
+    _advanced = Signal(object, object)
 
     def __init__(self, document: Document, parent: QObject) -> None:
         super().__init__(parent)
@@ -58,6 +63,8 @@ class Solver(QObject):
         self.standings: dict[int, Standing] = {}
         self._document = document
         self._solving: Standing | None = None
+        self._interim = _Interim(self._advanced.emit)
+        self._advanced.connect(self._show_interim, Qt.ConnectionType.QueuedConnection)
         document.changed.connect(self._follow_document)
 
     @property
@@ -76,18 +83,32 @@ class Solver(QObject):
         if (standing := self.standing) is None:
             return
         self._solving, standing.stopped = standing, False
+        self._interim = _Interim(self._advanced.emit)
+        self._submit(standing, functools.partial(_solve_for_display, standing.design, self._interim))
+
+    def _submit(self, standing: Standing, work: Callable[[Progress], Result]) -> None:
         self.lane.submit(
-            functools.partial(solve_for_display, standing.design),
+            work,
             functools.partial(self._solved, standing),
             functools.partial(self._failed, standing),
         )
         self.changed.emit()
 
     def stop(self) -> None:
-        if self._solving is not None and self.lane.busy:
-            self._solving.stopped = True
+        """Keeps the result so far, where the solve offers one."""
+        standing, so_far = self._solving if self.lane.busy else None, self._interim.latest
+        self._interim = _Interim(self._advanced.emit)
         self.lane.cancel()
+        if standing is not None:
+            standing.stopped = True
+            if so_far is not None:
+                self._submit(standing, lambda progress: _ready_to_show(so_far()))
         self.changed.emit()
+
+    def _show_interim(self, interim: "_Interim", result: Result) -> None:
+        if interim is self._interim and self.lane.busy and self._solving is not None:
+            self._solving.result = result
+            self.changed.emit()
 
     def _follow_document(self) -> None:
         earlier, self.standings = self.standings, {}
@@ -99,7 +120,7 @@ class Solver(QObject):
                 self.lane.cancel()
             standing.design, standing.previewed, standing.problem, standing.stopped = design, False, None, False
             if standing.result and standing.result.design.model_copy(update={"name": design.name}) == design:
-                standing.result = replace(standing.result, design=design)
+                standing.result = _renamed(standing.result, design)
         if all(standing is not self._solving for standing in self.standings.values()):
             self.lane.cancel()
             self._solving = None
@@ -133,7 +154,7 @@ class Solver(QObject):
             self.solve()
 
     def _solved(self, standing: Standing, result: Result) -> None:
-        standing.result, standing.problem = result, None
+        standing.result, standing.problem, self._interim.latest = result, None, None
         self._solve_if_live()
         self.changed.emit()
 
@@ -147,8 +168,33 @@ class Solver(QObject):
         self.changed.emit()
 
 
-def solve_for_display(design: Design, progress: Progress) -> Result:
-    result = solve(design, portion(progress, 0, 0.9))
+class _Interim:
+    """Takes a solve's results so far, on its thread, and passes some on without slowing it by much."""
+
+    def __init__(self, pass_on: Callable[["_Interim", Result], None]) -> None:
+        self.latest: Callable[[], Result] | None = None
+        self._pass_on, self._due = pass_on, time.monotonic() + _INTERIM_SECONDS
+
+    def __call__(self, result_so_far: Callable[[], Result]) -> None:
+        self.latest = result_so_far
+        if (start := time.monotonic()) >= self._due:
+            self._pass_on(self, _ready_to_show(result_so_far()))
+            self._due = time.monotonic() + max(_INTERIM_SECONDS, 5 * (time.monotonic() - start))
+
+
+def _solve_for_display(design: Design, interim: _Interim, progress: Progress) -> Result:
+    result = solve(design, portion(progress, 0, 0.9), interim)
     progress("Preparing the plots", 0.9)
-    _ = result.sheets
+    return _ready_to_show(result)
+
+
+def _renamed(result: Result, design: Design) -> Result:
+    """A copy that keeps the plots that are already worked out."""
+    renamed = copy.copy(result)
+    object.__setattr__(renamed, "design", design)
+    return renamed
+
+
+def _ready_to_show(result: Result) -> Result:
+    _ = result.sheets, result.views
     return result

@@ -104,6 +104,17 @@ class Choice(QComboBox):
     def choose(self, value: object) -> None:
         self.setCurrentIndex(next((index for index in range(self.count()) if self.itemData(index) == value), 0))
 
+    def offer(self, items: list[tuple[str, str]]) -> None:
+        """Replace the items, and keep the choice if it is among them. With nothing to choose, the box hides."""
+        if [value for _, value in items] != [self.itemData(index) for index in range(self.count())]:
+            chosen = self.currentData()
+            self.clear()
+            for text, value in items:
+                self.addItem(text, value)
+            self.choose(chosen)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.setVisible(len(items) > 1)
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
 

@@ -53,6 +53,7 @@ class MainWindow(QMainWindow):
         self.files.recent_changed.connect(self._show_recent)
         self.files.announced.connect(self.status.message.setText)
         self.status.cancel_requested.connect(self.stop_work)
+        self.workspace.refused.connect(self.status.message.setText)
         self.workspace.tree.refused.connect(self._show_error)
         self.workspace.patterns.failed.connect(self._show_error)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply_theme)

@@ -1,9 +1,12 @@
 """The panels round an open design, and what they tell each other."""
 
-from PySide6.QtCore import Qt, QTimer
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QSplitter, QWidget
 
-from arraysmith.model.errors import Notice
+from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.schema import setting_at, settings_of, value_at
 from arraysmith.present.palette import Palette
 from arraysmith_gui.document import Document
@@ -14,7 +17,9 @@ from arraysmith_gui.views.patterns import Patterns
 from arraysmith_gui.views.tabs import Tabs
 from arraysmith_gui.views.tree import ProjectTree
 from arraysmith_gui.views.viewport import Viewport
-from arraysmith_gui.widgets import column, elastic_label, holding
+from arraysmith_gui.widgets import column, elastic_label, holding, sentence
+
+_BLINK_SECONDS = 0.5
 
 
 def _splitter(name: str, orientation: Qt.Orientation, panels: dict[QWidget, int], stretching: int) -> QSplitter:
@@ -28,11 +33,13 @@ def _splitter(name: str, orientation: Qt.Orientation, panels: dict[QWidget, int]
 
 
 class Workspace(QWidget):
+    refused = Signal(str)
+
     def __init__(self, document: Document, solver: Solver) -> None:
         super().__init__()
         self._document, self._solver = document, solver
         self.patterns = Patterns(self)
-        self.tree, self.form = ProjectTree(document, solver), Form(document)
+        self.tree, self.form = ProjectTree(document, solver), Form(document, lambda: self.settled)
         self.viewport, self.tabs = Viewport(self.patterns), Tabs(document, self.patterns)
         self.figures = FiguresPanel()
         self.banner = elastic_label("banner")
@@ -55,6 +62,7 @@ class Workspace(QWidget):
         self.form.table_requested.connect(self.go_to)
         self.viewport.picked.connect(self.go_to)
         self.tabs.row_selected.connect(self.viewport.highlight_key)
+        self.tabs.edit_requested.connect(self._edit_from_plot)
         self.figures.notice_chosen.connect(self._follow_notice)
 
     @property
@@ -103,25 +111,33 @@ class Workspace(QWidget):
         if standing is None:
             self.patterns.show_result(None)
             self.tabs.show_result(None, "")
-            self.viewport.show_scene(None, None, "", 0)
+            self.viewport.show_scene(None, None, None, "")
             self.figures.show_state(None, False, None, (), "")
             return
         result, advice = standing.result, self._advice(standing)
-        stale = result is not None and not standing.fresh
+        # When a live solve is about to replace the result, what came and went meanwhile would only flicker.
+        quick = standing.preview is not None and standing.preview.seconds < _BLINK_SECONDS
+        about_to_change = self._solver.live and quick and (not standing.previewed or self._solver.is_solving)
+        stale = result is not None and not standing.fresh and not about_to_change
         self.patterns.show_result(result)
         self.tabs.show_result(result, advice)
-        self.figures.show_state(result, stale, standing.problem, standing.warnings, advice)
+        warnings = result.warnings if result is not None and about_to_change else standing.warnings
+        self.figures.show_state(result, stale, standing.problem, warnings, advice if result is None else "")
         self.form.show_problem(standing.problem)
         self.banner.setText(f"Stale: the design has changed since these results. {advice}")
-        # A live solve is about to replace the result, and a banner that came and went would shake the plots.
-        catching_up = self._solver.live and not standing.previewed
-        quick = standing.preview is not None and standing.preview.seconds < 1
-        self.banner.setVisible(stale and not catching_up and not (quick and self._solver.is_solving))
-        if standing.previewed or standing.preview is None:
-            summary = standing.preview.summary if standing.preview else ""
-            self.viewport.show_scene(
-                self._document.selected, standing.scene, summary, result.port_count if result else 0
-            )
+        self.banner.setVisible(stale)
+        subject, summary = self._document.selected, standing.preview.summary if standing.preview else ""
+        if subject != self.viewport.subject or result is None or not about_to_change:
+            self.viewport.show_scene(subject, standing.scene, result if standing.fresh else None, summary)
+
+    def _edit_from_plot(self, changes: Mapping[str, Any]) -> None:
+        standing = self._solver.standing
+        try:
+            if standing is None or not standing.fresh:  # the plot's changes build on the design that it shows
+                raise InputError("this plot shows an earlier state of the design. Solve, then click again")
+            self._document.edit(changes, "click on a plot")
+        except InputError as error:
+            self.refused.emit(sentence(str(error)))
 
     def _advice(self, standing: Standing) -> str:
         if standing.problem is not None:

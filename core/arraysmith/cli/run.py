@@ -6,13 +6,11 @@ import json
 from arraysmith.cli.solving import add_design_arguments, chosen_designs, solve_each
 from arraysmith.model.quantities import format_quantity
 from arraysmith.model.result import Result
+from arraysmith.project.kinds import kind_of
 
 NAME = "run"
 _MOST_ROWS = 24
-_PRINTED_COLUMNS = {
-    "ports": ("port", "resistance_ohm", "reactance_ohm", "reflection_db", "vswr", "power_w"),
-    "sweep": ("frequency_hz", "gain_dbi", "realized_gain_dbi", "efficiency"),
-}
+_MOST_COLUMNS = 7
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,9 +32,9 @@ def _summary(result: Result) -> str:
     from arraysmith.present import wording
 
     lines = [f"{result.design.name}, at {format_quantity(result.design.frequency, 'Hz', 9)}"]
-    lines += [f"  {label:<22}{value}" for label, value in wording.figure_rows(result.metrics, result.tables)]
-    for name, printed in _PRINTED_COLUMNS.items():
-        table = {key: column for key, column in result.tables.get(name, {}).items() if key in printed}
+    lines += [f"  {label:<27} {value}" for label, value in wording.figure_rows(result.metrics, result.tables)]
+    for name in kind_of(result.design).main_tables:
+        table = dict(list(result.tables.get(name, {}).items())[:_MOST_COLUMNS])
         if table:
             columns = [
                 [wording.heading(key), *(wording.cell(key, value) for value in column[:_MOST_ROWS].tolist())]

@@ -1,10 +1,11 @@
 """What the commands that solve have in common: choosing designs, changing them, and showing progress."""
 
 import argparse
+import collections
 import contextlib
 import sys
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -52,8 +53,14 @@ def chosen_designs(options: argparse.Namespace) -> list[Design]:
 def solve_each(designs: list[Design], file: Path) -> Iterator[Result]:
     """Solve in turn, with progress and warnings on standard error."""
     for design in designs:
+        so_far: collections.deque[Callable[[], Result]] = collections.deque(maxlen=1)
         with naming(file, design), progress_display() as progress:
-            result = solve(design, progress)
+            try:
+                result = solve(design, progress, so_far.append)
+            except KeyboardInterrupt:
+                if not so_far:
+                    raise
+                result = so_far[0]()  # its own warning says how far it got
         for notice in result.warnings:
             print(f"warning: {design.name}: {notice}", file=sys.stderr)
         yield result

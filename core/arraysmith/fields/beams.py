@@ -80,8 +80,15 @@ Taper = Uniform | Gaussian | Cosine | Hamming | Chebyshev | Taylor
 
 
 class Steering(Model):
-    theta: Angle = setting("θ", "The beam's angle from +z.", 0, ge=-180, le=180)
-    phi: Angle = setting("φ", "The beam's angle from +x toward +y. It is not a compass bearing.", 0, ge=-360, le=360)
+    theta: Angle = setting("θ", "The beam's angle from +z.", 0, slider=(-90, 90, "deg"), ge=-180, le=180)
+    phi: Angle = setting(
+        "φ",
+        "The beam's angle from +x toward +y. It is not a compass bearing.",
+        0,
+        slider=(-180, 180, "deg"),
+        ge=-360,
+        le=360,
+    )
 
 
 def beam_weights(sites: Sites, taper: Taper, steering: Steering | None, wavelength: float) -> Complexes:

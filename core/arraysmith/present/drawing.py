@@ -9,10 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
-from arraysmith.model.plots import LinePlot, MapPlot, Plot, SmithPlot
-from arraysmith.present.palette import GAIN_COLOURS, Palette
+from arraysmith.model.plots import Axis, Curve, LinePlot, MapPlot, Plot, SmithPlot
+from arraysmith.present.palette import COLOUR_MAPS, Palette
 
 _FONT_SIZE = 8
+_MOST_NAMES = 36
+_OVER_MAPS = ("#ff4d4d", "#ffa552", "#e08fdb", "#62aaf7")
 _SMITH_GRID = (0.2, 0.5, 1, 2, 5)
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {"linewidth": 1.6},
@@ -55,7 +57,14 @@ def _label_axes(axes: Axes, plot: LinePlot | MapPlot, palette: Palette) -> None:
     for axis, described in ((axes.xaxis, plot.x), (axes.yaxis, plot.y)):
         axis.set_label_text(str(described), fontsize=_FONT_SIZE, color=palette.text, parse_math=False)
         axis.get_offset_text().set(color=palette.muted, fontsize=_FONT_SIZE - 1)
-        if described.whole:
+        if described.names:
+            step = -(-len(described.names) // _MOST_NAMES)
+            crowded = axis is axes.xaxis and sum(map(len, described.names[::step])) > 30
+            turned: dict[str, Any] = {"rotation": 90, "fontsize": _FONT_SIZE - 1.5} if crowded else {}
+            axis.set_ticks(range(len(described.names))[::step], described.names[::step], parse_math=False, **turned)
+        elif described.logarithmic:
+            axes.set(**{f"{'x' if axis is axes.xaxis else 'y'}scale": "log"})
+        elif described.whole:
             axis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
         elif described.unit == "°" and described.limits and (span := abs(np.diff(described.limits)[0])) >= 90:
             axis.set_major_locator(MultipleLocator(60 if span > 180 else 30))
@@ -81,15 +90,35 @@ def _colour(palette: Palette, index: int) -> str:
     return palette.curves[index % len(palette.curves)]
 
 
+def _curves(axes: Axes, curves: Sequence[Curve], y: Axis, colours: Sequence[str]) -> None:
+    bars = [curve for curve in curves if curve.style == "bars"]
+    for index, curve in enumerate(curves):
+        look: dict[str, Any] = {"color": colours[index % len(colours)], "label": curve.label}
+        if curve.style == "marks":
+            axes.vlines(curve.x, 0, 1, transform=axes.get_xaxis_transform(), linewidth=1, linestyle=":", **look)
+        elif curve.style == "bars":
+            # Several sets of bars stand side by side where they share their places.
+            sharing = [other for other in bars if np.isin(other.x, curve.x).any()] or [curve]
+            places = np.unique(np.concatenate([other.x for other in bars]))
+            width = 0.8 * (np.diff(places).min() if len(places) > 1 else 1) / len(sharing)
+            floor = y.limits[0] if y.limits else min(float(np.nanmin(other.y, initial=0)) for other in bars)
+            shift = width * (sharing.index(curve) - (len(sharing) - 1) / 2)
+            axes.bar(curve.x + shift, np.maximum(curve.y - floor, 0), width, floor, **look)
+        else:
+            axes.plot(curve.x, curve.y, **look, **_STYLES[curve.style])
+
+
 def _lines(axes: Axes, plot: LinePlot, palette: Palette) -> None:
-    for index, curve in enumerate(plot.curves):
-        axes.plot(curve.x, curve.y, color=_colour(palette, index), label=curve.label, **_STYLES[curve.style])
+    _curves(axes, plot.curves, plot.y, palette.curves)
+    axes.set_axisbelow(True)
     axes.grid(color=palette.line, linewidth=0.6)
     axes.ticklabel_format(useOffset=False)
+    if plot.equal_scales:
+        axes.set_aspect("equal")
     _label_axes(axes, plot, palette)
     if plot.x.limits:
         axes.set_xlim(*plot.x.limits)
-    elif all(curve.style != "points" for curve in plot.curves):
+    elif all(curve.style not in ("points", "bars") for curve in plot.curves):
         axes.margins(x=0)
     if plot.y.limits:
         axes.set_ylim(*plot.y.limits)
@@ -104,6 +133,10 @@ def _polar(axes: Any, plot: LinePlot, palette: Palette) -> None:
         axes.set_theta_zero_location("N")
         axes.set_theta_direction(-1)
     for index, curve in enumerate(plot.curves):
+        if curve.style in ("marks", "bars"):
+            tops = high if curve.style == "marks" else np.clip(curve.y, low, high)
+            axes.vlines(np.radians(curve.x), low, tops, color=_colour(palette, index), label=curve.label, linestyle=":")
+            continue
         radii = np.clip(curve.y, low, high)
         axes.plot(np.radians(curve.x), radii, color=_colour(palette, index), label=curve.label, **_STYLES[curve.style])
         if index == 0:
@@ -113,12 +146,12 @@ def _polar(axes: Any, plot: LinePlot, palette: Palette) -> None:
     ticks = ticks[1:] if whole and first < 0 else ticks[:-1] if whole else ticks
     axes.set_thetalim(np.radians(first), np.radians(last))
     axes.set_thetagrids(ticks, [f"{tick:.0f}°".replace("-", "−") for tick in ticks])
-    rings = np.arange(high, low, -10 * np.ceil((high - low) / 50))[::-1]
-    axes.set_rgrids(rings, [f"{ring:.0f}".replace("-", "−") for ring in rings], angle=-105 if first < 0 else 195)
+    rings = np.arange(high, low, -10 * np.ceil((high - low) / 50) if high - low >= 20 else (low - high) / 4)[::-1]
+    axes.set_rgrids(rings, [f"{ring:.3g}".replace("-", "−") for ring in rings], angle=-105 if first < 0 else 195)
     axes.set_rlim(low, high)
     axes.tick_params(axis="x", pad=0)
     axes.grid(color=palette.line, linewidth=0.6)
-    axes.title.set_text(f"{plot.title}, {plot.y.unit}")
+    axes.title.set_text(f"{plot.title}, {plot.y.unit}".rstrip(", "))
     _legend(axes, palette, beside=True)
 
 
@@ -152,16 +185,21 @@ def _map(figure: Figure, axes: Axes, plot: MapPlot, palette: Palette) -> None:
     assert plot.x.limits
     assert plot.y.limits
     low, high = plot.colour.limits or (None, None)
-    square = abs(np.diff(plot.x.limits)[0]) == abs(np.diff(plot.y.limits)[0])
+    proportion = abs(np.diff(plot.x.limits)[0] / np.diff(plot.y.limits)[0])
+    square = plot.x.unit == plot.y.unit and 0.6 < proportion < 1.7
     image = axes.imshow(
         plot.values,
         origin="lower",
         extent=(*plot.x.limits, *plot.y.limits),
         aspect="equal" if square else "auto",
-        cmap=GAIN_COLOURS,
+        cmap=COLOUR_MAPS[plot.colours],
+        interpolation="nearest" if max(plot.values.shape) < 100 or plot.colours == "phase" else "auto",
         vmin=low,
         vmax=high,
     )
+    _curves(axes, plot.curves, plot.y, _OVER_MAPS)
+    axes.set(xlim=plot.x.limits, ylim=plot.y.limits)
+    _legend(axes, palette, beside=False)
     _label_axes(axes, plot, palette)
     bar = figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.04, 1)))
     _style(bar.ax, palette)

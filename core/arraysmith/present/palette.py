@@ -2,10 +2,8 @@
 
 from dataclasses import dataclass
 
-GAIN_COLOURS = "viridis"
-CURRENT_COLOURS = "plasma"
-PHASE_COLOURS = "twilight_shifted"
-SIGNED_COLOURS = "coolwarm"
+COLOUR_MAPS = {"level": "viridis", "phase": "twilight_shifted", "signed": "coolwarm"}
+PHASOR_COLOURS = "plasma"
 
 
 @dataclass(frozen=True)
@@ -20,6 +18,7 @@ class Palette:
     warning: str
     error: str
     metal: str
+    body: str
     ground: str
     curves: tuple[str, ...]
 
@@ -35,6 +34,7 @@ LIGHT = Palette(
     warning="#a35b00",
     error="#c62828",
     metal="#b8733a",
+    body="#c3cad4",
     ground="#9fb19a",
     curves=("#1565c0", "#d95f02", "#1b8a6b", "#a23b9c", "#8a7500", "#5d6979", "#c62828"),
 )
@@ -49,6 +49,7 @@ DARK = Palette(
     warning="#f2b350",
     error="#ff8078",
     metal="#e0a070",
+    body="#5a6472",
     ground="#4d5e50",
     curves=("#62aaf7", "#ffa552", "#4fd1a5", "#e08fdb", "#e3d061", "#9aa6b5", "#ff8078"),
 )

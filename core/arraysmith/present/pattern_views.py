@@ -21,6 +21,8 @@ AXIAL_RATIO = "Axial ratio"
 class PatternChoices:
     port: int = 0
     """The port whose embedded pattern to show, or 0 for the pattern of all sources."""
+    name: str = ""
+    """One of the result's further patterns, to show in its place."""
     polarisation: str = "Total"
     polar: bool = True
     range_db: float = DEFAULT_RANGE_DB
@@ -37,16 +39,22 @@ class PatternViews:
     cuts: tuple[LinePlot, ...]
 
 
+def has_pattern_views(result: Result) -> bool:
+    return result.pattern is not None and not result.pattern.too_fine
+
+
 def pattern_views(
     result: Result, choices: PatternChoices, earlier: PatternViews | None = None, progress: Progress = silent
 ) -> PatternViews:
     """`earlier` views of the same result lend what the new choices leave unchanged."""
     from arraysmith.fields import cuts, figures, lobes  # these load SciPy, which the window's start does not wait for
 
-    if earlier is not None and earlier.choices.port == choices.port:
+    if earlier is not None and (earlier.choices.port, earlier.choices.name) != (choices.port, choices.name):
+        earlier = None
+    if earlier is not None:
         pattern, peak = earlier.pattern, earlier.peak
-    elif choices.port:
-        pattern = result.embedded_pattern(choices.port)
+    elif choices.port or choices.name:
+        pattern = result.named_pattern(choices.name) if choices.name else result.embedded_pattern(choices.port)
         found = figures.peak_figures(lobes.survey(pattern, progress))
         peak = found["peak_theta_deg"], found["peak_phi_deg"], found["gain_dbi"]
     else:
@@ -56,7 +64,7 @@ def pattern_views(
             (result.metrics["peak_theta_deg"], result.metrics["peak_phi_deg"], result.peak_db),
         )
     progress("Drawing the pattern", 0.5)
-    if earlier is not None and (earlier.choices.port, earlier.choices.range_db) == (choices.port, choices.range_db):
+    if earlier is not None and earlier.choices.range_db == choices.range_db:
         shape = earlier.balloon
     else:
         shape = balloon(pattern, peak[2], choices.range_db)

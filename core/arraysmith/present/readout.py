@@ -23,6 +23,8 @@ def read_plot(plot: Plot, x: float, y: float) -> Reading | None:
 
 
 def _value(axis: Axis, value: float) -> str:
+    if math.isfinite(value) and 0 <= round(value) < len(axis.names):
+        return axis.names[round(value)]
     digits = f"{value:.2f}" if axis.unit.startswith("dB") else f"{value:.5g}"
     return f"{digits}{'' if axis.unit in ('', '°') else ' '}{axis.unit}".replace("-", "−")
 
@@ -33,6 +35,8 @@ def _on_lines(plot: LinePlot, x: float) -> Reading:
     texts: list[str] = []
     points = []
     for curve in plot.curves:
+        if curve.style == "marks" or not len(curve.x):
+            continue
         nearest = int(np.abs(curve.x - x).argmin())
         at, value = float(curve.x[nearest]), float(curve.y[nearest])
         texts = texts or [f"{plot.x.label} = {_value(plot.x, at)}"]
@@ -64,6 +68,6 @@ def _on_map(plot: MapPlot, x: float, y: float) -> Reading | None:
     if not math.isfinite(value := float(plot.values[cells[0], cells[1]])):
         return None
     places = "    ".join(
-        f"{axis.label}: {_value(axis, round(at, 3))}" for axis, at in ((plot.x, centres[1]), (plot.y, centres[0]))
+        f"{axis.label}: {_value(axis, float(f'{at:.5g}'))}" for axis, at in ((plot.x, centres[1]), (plot.y, centres[0]))
     )
     return Reading(f"{places}    {plot.colour.label}: {_value(plot.colour, value)}", ((centres[1], centres[0]),))

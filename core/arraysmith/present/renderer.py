@@ -7,7 +7,8 @@ from pathlib import Path
 
 from arraysmith.model.scene import Scene
 from arraysmith.present.palette import LIGHT
-from arraysmith.present.shapes import Balloon, Colouring
+from arraysmith.present.shading import Colouring
+from arraysmith.present.shapes import Balloon
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import math
 import os
 import shutil
 import tempfile
@@ -23,7 +24,7 @@ from arraysmith.present import wording
 from arraysmith.present.drawing import draw_plots
 from arraysmith.present.inputs import inputs_of
 from arraysmith.present.palette import LIGHT
-from arraysmith.present.pattern_views import PatternChoices, pattern_views
+from arraysmith.present.pattern_views import PatternChoices, has_pattern_views, pattern_views
 from arraysmith.present.pictures import take_pictures
 from arraysmith.present.renderer import Shot
 from arraysmith.project.kinds import kind_of
@@ -65,21 +66,23 @@ def write_report(results: Sequence[Result], path: str | os.PathLike[str], progre
 
 def _chapter(result: Result, folder: Path, prefix: str, shots: list[Shot]) -> dict[str, Any]:
     kind, inputs = kind_of(result.design), inputs_of(result.design)
-    pictures = {"Currents": Shot(folder / f"{prefix}-currents.png", result.scene, "magnitude", None)}
+    pictures = {"Antenna": Shot(folder / f"{prefix}-currents.png", result.scene, "magnitude", None)}
     cuts = []
-    if result.pattern is not None:
-        polarisation = "Circular" if result.metrics["axial_ratio_db"] < _CIRCULAR_BELOW_DB else "θ and φ"
+    if has_pattern_views(result):
+        polarisation = "Circular" if result.metrics.get("axial_ratio_db", math.inf) < _CIRCULAR_BELOW_DB else "θ and φ"
         polar = pattern_views(result, PatternChoices(polarisation=polarisation))
         flat = pattern_views(result, PatternChoices(polarisation=polarisation, polar=False), polar)
         cuts = [Sheet("Cuts through the peak", polar.cuts), Sheet("The same cuts, rectangular", flat.cuts)]
         pictures["Pattern"] = Shot(folder / f"{prefix}-pattern.png", result.scene, "metal", polar.balloon)
+    for index, (title, scene) in enumerate(result.views.items()):
+        pictures[title] = Shot(folder / f"{prefix}-view-{index}.png", scene, "magnitude", None)
     shots += pictures.values()
     sheets = []
     for index, sheet in enumerate([*cuts, *result.sheets]):
         figure = Figure(figsize=(7.2, 2.7))
         draw_plots(figure, sheet.plots, LIGHT)
         figure.savefig(folder / f"{prefix}-sheet-{index}.svg")
-        sheets.append({"title": sheet.title, "file": f"{prefix}-sheet-{index}.svg"})
+        sheets.append({"title": sheet.title, "caption": sheet.caption, "file": f"{prefix}-sheet-{index}.svg"})
     return {
         "name": result.design.name,
         "subtitle": f"{kind.title} at {format_quantity(result.design.frequency, 'Hz', 9)}",

@@ -7,12 +7,14 @@ from typing import Any
 
 from pydantic import BaseModel
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QApplication, QCheckBox, QFormLayout, QLabel, QPushButton, QWidget
+from PySide6.QtWidgets import QApplication, QCheckBox, QFormLayout, QLabel, QPushButton, QToolButton, QWidget
 
 from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.schema import Setting, settings_of, value_at, variant_title
+from arraysmith_gui import dialogs
 from arraysmith_gui.document import Document
 from arraysmith_gui.forms.field import Field
+from arraysmith_gui.forms.slider import Slider
 from arraysmith_gui.forms.values import starting_values
 from arraysmith_gui.widgets import Choice, Scroller, holding, row, sentence, text_label
 
@@ -43,8 +45,10 @@ class Form(Scroller):
     table_requested = Signal(str)
     """The key of a table or a long text that the user wants to edit."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, has_caught_up: Callable[[], bool]) -> None:
         super().__init__()
+        self._has_caught_up = has_caught_up
+        self.sliders: dict[str, Slider] = {}
         self.page = ""
         self.editors: dict[str, QWidget] = {}
         self._document = document
@@ -86,9 +90,10 @@ class Form(Scroller):
 
     def _rebuild(self) -> None:
         focused = next((key for key, editor in self.editors.items() if editor is QApplication.focusWidget()), "")
-        for editor in self.editors.values():
+        for editor in (*self.editors.values(), *self.sliders.values()):
             editor.blockSignals(True)
         self.editors, self._refreshers, self._errors, self._problem_label = {}, [], {}, None
+        self.sliders = {}
         layout = self._layout = QFormLayout()
         layout.setContentsMargins(10, 8, 10, 8)
         layout.setVerticalSpacing(4)
@@ -109,7 +114,7 @@ class Form(Scroller):
 
     def _editor(self, entry: _Entry) -> QWidget:
         setting = entry.setting
-        if setting.parts:
+        if setting.parts and not setting.repeated:
             keys = [f"{entry.key}.{place + 1}" for place in range(len(setting.parts))]
             fields = [self._field(entry, key) for key in keys]
             for key, field, part in zip(keys, fields, setting.parts, strict=True):
@@ -119,7 +124,7 @@ class Form(Scroller):
         editor: QWidget
         if setting.form == "table" or setting.multiline:
             editor = self._opener(entry)
-        elif setting.form in ("choice", "variants"):
+        elif setting.form in ("choice", "variants") and not setting.repeated:
             editor = self._choice(entry)
         elif setting.form in ("flag", "group"):
             editor = self._switch(entry)
@@ -127,7 +132,31 @@ class Form(Scroller):
             editor = self._field(entry, entry.key)
         editor.setAccessibleName(entry.label)
         self.editors[entry.key] = editor
-        return editor
+        if setting.slider:
+            editor.setMaximumWidth(5 * editor.fontMetrics().height())
+            return holding(row(editor, self._slider(entry)))
+        return holding(row(editor, self._browser(entry), spacing=2)) if setting.form == "file" else editor
+
+    def _slider(self, entry: _Entry) -> Slider:
+        slider = self.sliders[entry.key] = Slider(entry.setting, self._has_caught_up)
+        slider.dragged.connect(functools.partial(self._apply, entry, entry.key))
+        self._refreshers.append(lambda design: slider.show_value(value_at(design, entry.key), design.wavelength))
+        return slider
+
+    def _browser(self, entry: _Entry) -> QToolButton:
+        def browse() -> None:
+            assert self._document.design is not None
+            linked = value_at(self._document.design, entry.key)
+            if path := dialogs.file_to_open(
+                self, linked.path.parent if linked else self._document.folder, "All files (*)"
+            ):
+                self._apply(entry, entry.key, path)
+
+        button = QToolButton()
+        button.setText("…")
+        button.setToolTip("Choose a file")
+        button.clicked.connect(browse)
+        return button
 
     def _field(self, entry: _Entry, key: str) -> Field:
         field = Field(entry.setting)
@@ -200,10 +229,10 @@ class Form(Scroller):
         self._refreshers.append(refresh)
         return button
 
-    def _apply(self, entry: _Entry, key: str, value: Any) -> None:
+    def _apply(self, entry: _Entry, key: str, value: Any, gesture: object = None) -> None:
         editor = self.editors.get(key)
         try:
-            self._document.edit({key: value}, f"change {entry.label.lower()}")
+            self._document.edit({key: value}, f"change {entry.label.lower()}", gesture)
         except InputError as error:
             if isinstance(editor, Field):
                 editor.mark_invalid(True)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from typing import Any
 
 from arraysmith.model.quantities import written_unit
@@ -13,6 +14,18 @@ _NUMBER = re.compile(r"\s*([-+]?\d+(?:[.,](\d*))?)(?![eE\d.,])(.*)")
 def typed_value(setting: Setting, text: str, shown: str) -> Any:
     """What to put in the design for `text`, which the user typed over `shown`. A bare number keeps the shown unit."""
     text = text.strip()
+    if setting.repeated:
+        single = replace(setting, repeated=False, optional=False)
+        # Items are parted by semicolons or spaces, and the parts of one item by commas.
+        items = re.split(
+            r"\s*;\s*|(?<=\d)\s+(?=[-+\d(\[])" if setting.form != "text" else r";|(?<=\d),?\s+(?=[A-Za-z])", text
+        )
+        if setting.parts:
+            items = re.findall(r"[^\s,;()\[\]]+", text)
+        values = [typed_value(single, item, shown.partition(";")[0]) for item in items if item.strip()]
+        size = len(setting.parts)
+        listed = [values[first : first + size] for first in range(0, len(values), size)] if size else values
+        return listed if listed or not setting.optional else None
     if not text and (setting.optional or setting.form == "mapping"):
         return None
     if setting.form == "count":
@@ -27,7 +40,7 @@ def typed_value(setting: Setting, text: str, shown: str) -> Any:
 def stepped(setting: Setting, text: str, steps: int) -> str | None:
     """`text` with its number raised by `steps` of its last digit, or None when it holds no plain number."""
     match = _NUMBER.fullmatch(text)
-    if match is None or setting.form == "text":
+    if match is None or setting.form not in ("number", "count", "length", "mapping") or setting.repeated:
         return None
     decimals = len(match[2] or "")
     value = float(match[1].replace(",", "."))

@@ -74,8 +74,8 @@ class _Columns(QAbstractTableModel):
         if role == Role.TextAlignmentRole:
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         if role == Role.DisplayRole:
-            return wording.cell(name, values[index.row()].item())
-        return values[index.row()].item() if role == Role.EditRole else None
+            return wording.cell(name, values.item(index.row()))
+        return values.item(index.row()) if role == Role.EditRole else None
 
 
 class TablesView(QWidget):
@@ -86,7 +86,6 @@ class TablesView(QWidget):
         self._tables: Mapping[str, Table] = {}
         self._columns = _Columns(self)
         self.choice = Choice("Table", ())
-        self.choice.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
         self.choice.activated.connect(self._show_chosen)
         self.grid = Grid(self._columns)
         self.grid.verticalHeader().hide()
@@ -94,11 +93,8 @@ class TablesView(QWidget):
         self.setLayout(column(row(self.choice, self._count, None, margin=4), self.grid))
 
     def show_tables(self, tables: Mapping[str, Table]) -> None:
-        self._tables, chosen = tables, self.choice.currentData()
-        self.choice.clear()
-        for name in tables:
-            self.choice.addItem(wording.label(name), name)
-        self.choice.choose(chosen)
+        self._tables = tables
+        self.choice.offer([(wording.label(name), name) for name in tables])
         self._show_chosen()
 
     def _show_chosen(self) -> None:

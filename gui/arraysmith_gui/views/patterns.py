@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from arraysmith.model.errors import InputError
 from arraysmith.model.progress import Progress
 from arraysmith.model.result import Result
-from arraysmith.present.pattern_views import PatternChoices, PatternViews, pattern_views
+from arraysmith.present.pattern_views import PatternChoices, PatternViews, has_pattern_views, pattern_views
 from arraysmith_gui.workers import Lane
 
 
@@ -34,6 +34,8 @@ class Patterns(QObject):
             self._result = result
             if result is not None and self.choices.port > result.port_count:
                 self.choices = replace(self.choices, port=0)
+            if result is not None and self.choices.name not in result.pattern_names:
+                self.choices = replace(self.choices, name="")
             self._update()
 
     def choose(self, choices: PatternChoices) -> None:
@@ -42,7 +44,7 @@ class Patterns(QObject):
             self._update()
 
     def _update(self) -> None:
-        if self._result is None or self._result.pattern is None:
+        if self._result is None or not has_pattern_views(self._result):
             self.lane.cancel()
             self._deliver(None)
         else:

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 from arraysmith.model.result import Result
 from arraysmith.model.schema import setting_at, value_at
 from arraysmith.present.palette import LIGHT, Palette
+from arraysmith.present.pattern_views import has_pattern_views
 from arraysmith_gui.document import Document
 from arraysmith_gui.forms.table import TableEditor
 from arraysmith_gui.forms.text import TextEditor
@@ -18,6 +19,7 @@ from arraysmith_gui.widgets import hint_label
 
 class Tabs(QTabWidget):
     row_selected = Signal(str)
+    edit_requested = Signal(object)
 
     def __init__(self, document: Document, patterns: Patterns) -> None:
         super().__init__()
@@ -47,11 +49,14 @@ class Tabs(QTabWidget):
         if result is self._result:
             return
         self._result = result
-        for view in self.sheets.values():
-            view.plots = ()
+        for title in self.sheets.keys() - {sheet.title for sheet in (result.sheets if result else ())}:
+            self.sheets[title].show_plots((), self._palette)
         for sheet in result.sheets if result else ():
             if sheet.title not in self.sheets:
-                self.sheets[sheet.title] = PlotView()
+                self.sheets[sheet.title] = PlotView(self)
+                self.sheets[sheet.title].hide()
+                self.sheets[sheet.title].edit_requested.connect(self.edit_requested)
+            self.sheets[sheet.title].caption = sheet.caption
             self.sheets[sheet.title].show_plots(sheet.plots, self._palette)
         self.tables.show_tables(result.tables if result else {})
         self._arrange()
@@ -100,8 +105,10 @@ class Tabs(QTabWidget):
         """Tabs that stay are left in place, so that the current one keeps its turn and its keyboard focus."""
         pages: dict[QWidget, str] = {self._hint: "Results"}
         if (result := self._result) is not None:
-            pages = {self.cuts: "Cuts"} if result.pattern is not None else {}
-            pages |= {self.sheets[sheet.title]: sheet.title for sheet in result.sheets} | {self.tables: "Tables"}
+            pages = {self.cuts: "Cuts"} if has_pattern_views(result) else {}
+            pages |= {self.sheets[sheet.title]: sheet.title for sheet in result.sheets} | (
+                {self.tables: "Tables"} if result.tables else {}
+            )
         if self.editor is not None:
             pages[self.editor] = self.editor.windowTitle()
         current = self.currentWidget()
@@ -110,5 +117,5 @@ class Tabs(QTabWidget):
                 self.removeTab(index)
         for index, (page, title) in enumerate(pages.items()):
             if self.indexOf(page) < 0:
-                self.insertTab(index, page, title)
+                self.insertTab(index, page, title.replace("&", "&&"))
         self.setCurrentWidget(current if current in pages else next(iter(pages)))

@@ -1,6 +1,5 @@
 """The 3D view, with its controls."""
 
-import cmath
 import functools
 import math
 import time
@@ -14,18 +13,22 @@ from PySide6.QtOpenGLWidgets import QOpenGLWidget
 from PySide6.QtWidgets import QCheckBox, QMenu, QSpinBox, QToolButton, QWidget
 
 from arraysmith.model.quantities import format_metres
+from arraysmith.model.result import Result
 from arraysmith.model.scene import Scene
 from arraysmith.present.palette import LIGHT, Palette
-from arraysmith.present.shapes import VIEWS, Balloon, Colouring
+from arraysmith.present.pattern_views import has_pattern_views
+from arraysmith.present.picking import pick
+from arraysmith.present.shading import Colouring
+from arraysmith.present.shapes import VIEWS, Balloon
 from arraysmith_gui.views.opengl import opengl_problem
 from arraysmith_gui.views.patterns import Patterns
 from arraysmith_gui.widgets import Choice, column, elastic_label, hint_label, row
 
 _COLOURINGS = [
     ("Geometry", "metal"),
-    ("Current magnitude", "magnitude"),
-    ("Current phase", "phase"),
-    ("Current, animated", "instant"),
+    ("Magnitude", "magnitude"),
+    ("Phase", "phase"),
+    ("Animated", "instant"),
 ]
 _PICK_PIXELS = 9
 _CYCLE_SECONDS = 2.0
@@ -42,13 +45,22 @@ class Viewport(QWidget):
         self.scene: Scene | None = None
         self._patterns, self._palette = patterns, LIGHT
         self._drawn: tuple[Scene | None, Colouring, Balloon | None] | None = None
-        self._summary, self._subject = "", None
-        self._framed_subject: object = None
+        self.subject: int | None = None
+        self._main_scene: Scene | None = None
+        self._result: Result | None = None
+        self._summary = ""
+        self._framed: tuple[int | None, str | None] = (None, None)
         self._user_has_moved = False
         self._pressed_at = QPointF()
 
+        self.view, self.named_pattern = Choice("View", ()), Choice("Pattern", ())
+        self.view.activated.connect(self._draw)
+        self.named_pattern.activated.connect(
+            lambda: patterns.choose(replace(patterns.choices, name=self.named_pattern.currentData()))
+        )
         self.colouring = Choice("Colouring", _COLOURINGS)
         self.colouring.choose("magnitude")
+        self.colouring.setToolTip("How currents and excitations are coloured")
         self.colouring.currentIndexChanged.connect(self._draw)
         self.show_pattern = QCheckBox("Pattern")
         self.show_pattern.setChecked(True)
@@ -70,19 +82,22 @@ class Viewport(QWidget):
         self.caption.setContentsMargins(8, 2, 8, 2)
         self.message = hint_label()
         self._layout = column(
-            row(self.colouring, self.show_pattern, self.port, None, camera, margin=4), self.message, self.caption
+            row(self.view, self.colouring, self.show_pattern, self.port, self.named_pattern, None, camera, margin=4),
+            self.message,
+            self.caption,
         )
         self._layout.setStretch(1, 1)
         self.setLayout(self._layout)
         self._animation = QTimer(self, interval=40)
         self._animation.timeout.connect(self._advance)
+        patterns.lane.busy_changed.connect(self._draw)
         patterns.changed.connect(self._draw)
         if problem := opengl_problem():
             self.message.setText(
                 f"There is no 3D view, because {problem}. Everything else works, and reports get simpler pictures. "
                 "A newer graphics driver, or Mesa's software renderer, brings it back."
             )
-            for control in (self.colouring, self.show_pattern, camera):
+            for control in (self.view, self.colouring, self.show_pattern, camera):
                 control.setEnabled(False)
         else:
             # With an OpenGL widget there from the start, Qt need not make the window anew when VTK's arrives.
@@ -94,11 +109,18 @@ class Viewport(QWidget):
             self.stage.set_palette(palette)
         self._draw()
 
-    def show_scene(self, subject: Any, scene: Scene | None, summary: str, ports: int) -> None:
-        """The camera stays as the user left it for as long as `subject` is the same."""
-        self.scene, self._summary, self._subject = scene, summary, subject
-        self.port.setVisible(ports > 1)
-        self.port.setMaximum(ports if ports > 1 else 0)
+    def show_scene(self, subject: int | None, scene: Scene | None, result: Result | None, summary: str) -> None:
+        """`result` is the one that matches the scene. The camera stays put for as long as `subject` is the same."""
+        is_new = subject != self.subject
+        self.subject, self._main_scene, self._result, self._summary = subject, scene, result, summary
+        if result is not None or is_new:
+            ports = result.port_count if result else 0
+            self.port.setVisible(ports > 1)
+            self.port.setMaximum(ports if ports > 1 else 0)
+            self.view.offer([("Antenna", ""), *((title, title) for title in (result.views if result else ()))])
+            names = result.pattern_names if result else []
+            self.named_pattern.offer([("of the design", ""), *((name, name) for name in names)])
+            self.show_pattern.setVisible(result is None or has_pattern_views(result))
         self._draw()
 
     def highlight(self, parts: Sequence[int]) -> None:
@@ -148,15 +170,19 @@ class Viewport(QWidget):
         self.interactor.setAcceptDrops(False)
         self.interactor.setMinimumSize(200, 120)
         self.interactor.enable_terrain_style(mouse_wheel_zooms=True, shift_pans=True)
-        self.interactor.enable_anti_aliasing("fxaa")
+        # PyVista's own switch probes with a second OpenGL context, after which Qt draws with none and crashes.
+        self.interactor.renderer.SetUseFXAA(True)
         self.interactor.installEventFilter(self)
         self._layout.insertWidget(1, self.interactor, 1)
         self.message.hide()
         self.stage = Stage(self.interactor, self._palette, round(11 * self.devicePixelRatioF()))
 
     def _draw(self) -> None:
-        scene, shown = self.scene, self._patterns.shown
-        belongs = shown is not None and shown.result.scene is scene and self.show_pattern.isChecked()
+        result, shown, view = self._result, self._patterns.shown, self.view.currentData()
+        if self._patterns.lane.busy and self._drawn and self._drawn[2] and result and self._framed[0] == self.subject:
+            return  # the new pattern is a moment away, and the picture would flicker without it
+        scene = self.scene = result.views[view] if result is not None and view else self._main_scene
+        belongs = shown is not None and shown.result is result and self.show_pattern.isChecked() and not view
         wanted = (scene, self.colouring.currentData(), shown.views.balloon if shown and belongs else None)
         if wanted == self._drawn:
             return
@@ -167,23 +193,27 @@ class Viewport(QWidget):
         if self.stage is None:
             return
         self.stage.show(*wanted)
-        if self._framed_subject != self._subject and scene is not None:
-            self._framed_subject = self._subject
+        if self._framed[0] != self.subject and scene is not None:
             self.frame("Oblique")
-        elif not self._user_has_moved:
+        elif self._framed[1] != view or not self._user_has_moved:
             self.frame(None)
         else:
             self.interactor.reset_camera_clipping_range()
             self.interactor.render()
-        moving = wanted[1] == "instant" and scene is not None and scene.rods.currents is not None
-        self._animation.start() if moving else self._animation.stop()
+        self._framed = (self.subject, view) if scene is not None else (None, None)
+        if self.stage.can_move:
+            self._animation.start()
+        else:
+            self._animation.stop()
 
     def _overview(self) -> str:
-        if self.scene is None or not len(self.scene.rods.ends):
-            return "There is nothing to show yet. Choose an element, or add wires." if self.scene else ""
+        if self.scene is None or self.scene.is_empty:
+            return "There is nothing to show yet. Fill in the pages on the left." if self.scene else ""
+        if self.scene is not self._main_scene:
+            return self._summary
         low, high = self.scene.bounds()
-        size = " × ".join(format_metres(span if span > 1e-9 * max(high - low) else 0) for span in high - low)
-        return f"{self._summary}  ·  {size}"
+        size = " × ".join(format_metres(span) for span in high - low if span > 1e-9 * max(high - low))
+        return "  ·  ".join(filter(None, [self._summary, size]))
 
     def _advance(self) -> None:
         if self.isVisible():
@@ -191,20 +221,17 @@ class Viewport(QWidget):
             self.interactor.render()
 
     def _pick(self, at: QPointF) -> None:
+        if self.scene is None:
+            return
         ratio = self.interactor.devicePixelRatioF()
         x, y = at.x() * ratio, (self.interactor.height() - at.y()) * ratio
-        found, shown = self.stage.part_at(x, y, _PICK_PIXELS * ratio), self._patterns.shown
-        self.highlight(found[:1] if found else ())
-        text = self._overview()
-        if found is not None and self.scene is not None:
-            part, rod = self.scene.parts[found[0]], found[1]
-            text = part.label
-            if rod is not None and self.scene.rods.currents is not None:
-                current = complex(self.scene.rods.currents[rod].mean())
-                text += f"  ·  {1e3 * abs(current):.4g} mA at {math.degrees(cmath.phase(current)):.1f}°"
-            self.picked.emit(part.key)
-            self.highlight(found[:1])
-        elif shown is not None and (direction := self.stage.direction_at(x, y)) is not None:
+        hit, shown = pick(self.scene, self.stage.project, (x, y), _PICK_PIXELS * ratio), self._patterns.shown
+        texts, parts = [hit.reading if hit else self._overview()], []
+        if hit is not None and hit.part is not None:
+            texts, parts = [self.scene.parts[hit.part].label, hit.reading], [hit.part]
+            self.picked.emit(self.scene.parts[hit.part].key)
+        elif hit is None and shown is not None and (direction := self.stage.direction_at(x, y)) is not None:
             gain = float(shown.views.pattern.gain_dbi(*direction))
-            text = f"θ = {direction[0]:.1f}°, φ = {direction[1]:.1f}°  ·  {gain:.2f} dBi"
-        self.caption.setText(text)
+            texts = [f"θ = {direction[0]:.1f}°, φ = {direction[1]:.1f}°", f"{gain:.2f} dBi"]
+        self.highlight(parts)
+        self.caption.setText("  ·  ".join(filter(None, texts)))

@@ -57,15 +57,17 @@
     block(width: 100%, inset: 6pt, spacing: 4pt, fill: rgb("#fff6e5"), stroke: (left: 2pt + rgb("#d98a00")), warning)
   }
 
-  block(breakable: false, above: 16pt, grid(
-    columns: (1fr, 1fr),
-    gutter: 4mm,
-    ..design.pictures.map(picture => [#heading(level: 2, picture.title) #image(picture.file, width: 100%)]),
-  ))
+  for pair in design.pictures.chunks(2) {
+    block(breakable: false, above: 16pt, grid(
+      columns: (1fr, 1fr),
+      gutter: 4mm,
+      ..pair.map(picture => [#heading(level: 2, picture.title) #image(picture.file, width: 100%)]),
+    ))
+  }
 
   for sheet in design.sheets {
     heading(level: 2, sheet.title)
-    image(sheet.file, width: 100%)
+    block(breakable: false)[#image(sheet.file, width: 100%) #text(muted, sheet.caption)]
   }
   for data in design.tables { listing(data) }
 
