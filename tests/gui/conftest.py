@@ -44,7 +44,7 @@ class User:
         return self.window.solver.standing
 
     def wait_until(self, condition):
-        self.qtbot.waitUntil(condition, timeout=PATIENCE_MS)
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
 
     def settle(self):
         files = self.window.files

@@ -30,9 +30,9 @@ def key_figures(grid: Survey) -> dict[str, float]:
     theta, phi = math.radians(figures["peak_theta_deg"]), math.radians(figures["peak_phi_deg"])
     peak, gain = radial(theta, phi), 10 ** (figures["gain_dbi"] / 10)
 
-    widths = {"beamwidth_theta_deg": _beamwidth(pattern, peak, theta_hat(theta, phi), gain)}
+    widths = {"beamwidth_theta_deg": beamwidth(pattern, peak, theta_hat(theta, phi), gain)}
     if not _is_omnidirectional(pattern, theta, gain, widths["beamwidth_theta_deg"]):
-        widths["beamwidth_phi_deg"] = _beamwidth(pattern, peak, phi_hat(phi), gain)
+        widths["beamwidth_phi_deg"] = beamwidth(pattern, peak, phi_hat(phi), gain)
     if existing := {name: math.degrees(width) for name, width in widths.items() if width is not None}:
         figures |= {"beamwidth_deg": min(existing.values()), **existing}
 
@@ -71,7 +71,7 @@ def _is_omnidirectional(pattern: Pattern, theta: float, gain: float, theta_width
     return bool(pattern.gain(theta, phi).min() > gain / 2)
 
 
-def _beamwidth(pattern: Pattern, peak: Reals, along: Reals, gain: float) -> float | None:
+def beamwidth(pattern: Pattern, peak: Reals, along: Reals, gain: float) -> float | None:
     """The angle between the half-power points on the great circle that leaves `peak` toward `along`."""
 
     def excess(offsets: Reals | float) -> Reals:

@@ -18,6 +18,8 @@ from arraysmith.numerics.quadrature import panels
 _MOST_SAMPLES = 3_000_000
 _SAMPLES_A_CALL = 200_000
 _MOST_CLIMBS = 24
+_MOST_BATCHES = 100
+_CLIMB_STEPS = 14
 _SAMPLING_LOSS_DB = 2.0  # the most by which the grid can miss the top of a lobe
 _LOWEST_SIDELOBE_DB = -80.0
 _STENCIL = np.array([(a, b) for a in (0, -1, 1) for b in (0, -1, 1)], float)
@@ -81,7 +83,7 @@ def survey(pattern: Pattern, progress: Progress = silent) -> Survey:
 def find_peak(grid: Survey) -> tuple[Reals, float]:
     """The direction and gain of the highest point. Of equal lobes it takes the one with the lowest θ, then φ."""
     summits = grid.summits[:_MOST_CLIMBS]
-    directions, gains = _climb(grid.pattern, grid.directions(summits[grid.levels.flat[summits] > -_SAMPLING_LOSS_DB]))
+    directions, gains, _ = climb(grid.pattern, grid.directions(summits[grid.levels.flat[summits] > -_SAMPLING_LOSS_DB]))
     theta, phi = np.round(angles(directions), 3)
     order = np.lexsort((phi % round(2 * np.pi, 3), theta))
     best = order[np.argmax(gains[order] >= gains.max() * (1 - 1e-6))]
@@ -89,7 +91,7 @@ def find_peak(grid: Survey) -> tuple[Reals, float]:
 
 
 def highest_sidelobe(grid: Survey, peak: Reals) -> float | None:
-    """The gain of the highest lobe that a dip of 1 dB, and of 3 dB from the peak, parts from the main one.
+    """The gain of the highest local maximum outside the main lobe's half-power area.
 
     The main lobe's twin behind the plane of a flat antenna does not count. Grating lobes do.
     """
@@ -98,19 +100,20 @@ def highest_sidelobe(grid: Survey, peak: Reals) -> float | None:
         twin = peak - 2 * (peak @ normal) * normal
         if not grid.pattern.over_ground or twin[2] >= 0:
             seeds.append(grid.nearest(twin))
-    waiting = grid.summits[grid.levels.flat[grid.summits] > _LOWEST_SIDELOBE_DB]
-    found: list[int] = []
-    while len(waiting) and len(found) < _MOST_CLIMBS:
-        top = grid.levels.flat[waiting[0]]
-        if found and top < grid.levels.flat[found[0]] - _SAMPLING_LOSS_DB:
+    regions = _regions(grid.levels > -3, grid.pattern.over_ground).ravel()
+    in_main_lobe = np.isin(regions, regions[seeds]) & (grid.levels.ravel() > -3)
+    summits = grid.summits[(grid.levels.flat[grid.summits] > _LOWEST_SIDELOBE_DB) & ~in_main_lobe[grid.summits]]
+    highest = 0.0
+    for first in range(0, min(len(summits), _MOST_BATCHES * _MOST_CLIMBS), _MOST_CLIMBS):
+        batch = summits[first : first + _MOST_CLIMBS]
+        batch = batch[grid.gain.flat[batch] > highest * 10 ** (-_SAMPLING_LOSS_DB / 10)]
+        if not len(batch) or (highest and first >= _MOST_CLIMBS and grid.gain.flat[batch[0]] < highest):
             break
-        in_band = grid.levels.flat[waiting] > top - 0.5
-        band, waiting = waiting[in_band], waiting[~in_band]
-        regions = _regions(grid.levels > min(top - 1.5, -3), grid.pattern.over_ground).ravel()
-        found += band[~np.isin(regions[band], regions[seeds])].tolist()
-    if not found:
-        return None
-    return float(_climb(grid.pattern, grid.directions(np.array(found[:_MOST_CLIMBS])))[1].max())
+        # A narrow ridge that crosses the grid at a slant shows false summits, from which the climb just goes on.
+        tops, gains, still_rising = climb(grid.pattern, grid.directions(batch))
+        true = ~still_rising & ~in_main_lobe[[grid.nearest(top) for top in tops]]
+        highest = max(highest, gains[true].max(initial=0))
+    return float(highest) or None
 
 
 def _regions(inside: Flags, over_ground: bool) -> Indices:
@@ -125,8 +128,11 @@ def _regions(inside: Flags, over_ground: bool) -> Indices:
     return connected_components(graph, directed=False)[1][labels]
 
 
-def _climb(pattern: Pattern, starts: Reals) -> tuple[Reals, Reals]:
-    """Newton's method on all `starts` at once, in each one's tangent plane so that the poles are not special."""
+def climb(pattern: Pattern, starts: Reals) -> tuple[Reals, Reals, Flags]:
+    """Newton's method on all `starts` at once, in each one's tangent plane so that the poles are not special.
+
+    Returns the best directions, their gains, and which were still rising at the end.
+    """
 
     def above_ground(vectors: Reals) -> Reals:
         vectors = vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
@@ -136,15 +142,15 @@ def _climb(pattern: Pattern, starts: Reals) -> tuple[Reals, Reals]:
 
     here, best, best_gain = starts.copy(), starts.copy(), np.zeros(len(starts))
     widest = 0.5 / (pattern.electrical_radius + 3)
-    steps, longest = np.full(len(starts), widest), np.full(len(starts), 3 * widest)
+    steps, rose_at = np.full(len(starts), widest), np.zeros(len(starts))
     active = np.arange(len(starts))
-    for _ in range(30):
+    for step in range(_CLIMB_STEPS):
         theta, phi = angles(here[active])
         axes = np.stack([theta_hat(theta, phi), phi_hat(phi)], axis=1)
         g = pattern.gain(*angles(above_ground(here[active, None] + steps[active, None, None] * (_STENCIL @ axes)))).T
+        rose_at[active[g[0] > best_gain[active] * (1 + 1e-4)]] = step
         higher = g[0] > best_gain[active] * (1 + 1e-12)
         best[active[higher]], best_gain[active[higher]] = here[active[higher]], g[0, higher]
-        longest[active] *= np.where(higher, 1.5, 0.3)
 
         twist = (g[8] - g[7] - g[5] + g[4]) / 4
         curvature = np.stack([g[6] + g[3] - 2 * g[0], twist, twist, g[2] + g[1] - 2 * g[0]], axis=1).reshape(-1, 2, 2)
@@ -153,7 +159,7 @@ def _climb(pattern: Pattern, starts: Reals) -> tuple[Reals, Reals]:
         # Along the crest of a ring-shaped beam the slope is rounding noise, and the climb must not wander.
         slopes[np.abs(slopes) < 1e-11 * g[0, :, None]] = 0
         moves = steps[active, None] * slopes / np.maximum(np.abs(bends), 1e-9 * g[0, :, None] + 1e-300)
-        moves = np.clip(moves, -longest[active, None], longest[active, None])
+        moves = np.clip(moves, -2 * widest, 2 * widest)
         here[active] = above_ground(here[active] + np.einsum("kab,kb,kac->kc", frames, moves, axes))
         distances = np.linalg.norm(moves, axis=1)
         settled = (distances < 1e-4 * widest) & (steps[active] < 0.05 * widest)
@@ -161,4 +167,4 @@ def _climb(pattern: Pattern, starts: Reals) -> tuple[Reals, Reals]:
         active = active[~settled]
         if not len(active):
             break
-    return best, best_gain
+    return best, best_gain, rose_at >= _CLIMB_STEPS - 3

@@ -156,9 +156,9 @@ def _used(row: list[str]) -> int:
 
 
 def _is_data(row: list[str], last: list[str]) -> bool:
-    """Mostly numbers. A title with a number in it, such as a date, has fewer cells than the table."""
+    """Has numbers. A title with a number in it, such as a date, has fewer cells than the table."""
     numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in row)
-    return numbers > 0 and 2 * numbers >= max(_used(row), _used(last))
+    return numbers > 0 and (_used(row) == _used(last) or 2 * numbers >= max(_used(row), _used(last)) > 2)
 
 
 def _value(cell: str) -> float:

@@ -62,7 +62,7 @@ class Pattern:
     def _field(self, theta: ArrayLike, phi: ArrayLike) -> tuple[Complexes, Complexes]:
         thetas, phis = np.broadcast_arrays(np.asarray(theta, float), np.asarray(phi, float))
         e_theta, e_phi = self.evaluate(thetas.ravel(), phis.ravel())
-        return e_theta.reshape(thetas.shape), e_phi.reshape(thetas.shape)
+        return e_theta.reshape(thetas.shape)[()], e_phi.reshape(thetas.shape)[()]
 
 
 COMPONENTS = {

@@ -39,7 +39,7 @@ def validate(model: type[ModelT], data: Any) -> ModelT:
     except ValidationError as error:
         # A misspelt key also makes the right one missing, and the misspelling is the better message.
         problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
-        raise _worded(model, problems[0]) from None
+        raise _worded(model, data, problems[0]) from None
 
 
 def with_value(data: Any, key: str, value: Any) -> Any:
@@ -93,7 +93,17 @@ def _locate(model: type[BaseModel], location: tuple[int | str, ...]) -> tuple[li
     return steps, found, known
 
 
-def _worded(model: type[BaseModel], problem: ErrorDetails) -> InputError:
+def _as_given(data: Any, steps: list[str], parsed: Any) -> Any:
+    """The value as the user wrote it, with its unit."""
+    for step in steps:
+        if isinstance(data, Mapping):
+            data = data.get(step)
+        elif isinstance(data, list | tuple) and step.isdecimal() and int(step) <= len(data):
+            data = data[int(step) - 1]
+    return data if isinstance(data, str) else parsed
+
+
+def _worded(model: type[BaseModel], data: Any, problem: ErrorDetails) -> InputError:
     steps, found, known = _locate(model, problem["loc"])
     key, kind, context, value = ".".join(steps), problem["type"], problem.get("ctx", {}), problem["input"]
     if isinstance(cause := context.get("error"), InputError):
@@ -116,6 +126,6 @@ def _worded(model: type[BaseModel], problem: ErrorDetails) -> InputError:
         rule = f"must have at most {context['max_length']} items"
     else:
         rule = str(cause) if cause else _RULES.get(kind, problem["msg"])
-    if isinstance(value, str | int | float):
+    if isinstance(value := _as_given(data, steps, value), str | int | float):
         rule += f" (got {repr(value)[:60]})"
     return InputError(rule, key=key)

@@ -1,0 +1,65 @@
+"""Tables as people and spreadsheets save them."""
+
+import contextlib
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from arraysmith import InputError
+from arraysmith.formats.table_reader import DEGREES, MILLIMETRES, Column, read_table
+
+COLUMNS = [Column("x", MILLIMETRES), Column("y", MILLIMETRES), Column("angle", DEGREES, ("tilt",), required=False)]
+CLEAN = "x_mm,y_mm,angle_deg\n1.5,-20,90\n0.25,3e2,-45\n"
+
+
+def read(folder, text, encoding="utf-8"):
+    (folder / "table.csv").write_bytes(text.encode(encoding))
+    return read_table(folder / "table.csv")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace(",", ";").replace(".", ",").replace("\n", "\r\n"),
+        CLEAN.replace(",", "\t").replace(".", ","),
+        CLEAN.replace(",", "   "),
+        CLEAN.replace("\n", ",\n"),
+        'Slots, revision 3\n2026\n,,\n"X (mm)", "Y [MM]", Angle (°)\n\n"1,5",-20,90\n# checked\n"0,25",300,-45\n,,\n',
+        "sep=;\nTilt;note;Y (cm);x/m\n90;größer;-2;0,0015\n-45;;30;0,00025",
+        "# x (mm)  y (mm)  angle\n+1.5 -20 90\n.25 300. -45",
+        "1.5,-20,90\n0.25,300,-45",
+    ],
+)
+def test_every_spelling_gives_the_clean_table(tmp_path, text, encoding):
+    found = read(tmp_path, text, encoding).columns(COLUMNS)
+    assert np.array(list(found.values())) == pytest.approx(np.array([[1.5, 0.25], [-20, 300], [90, -45]]))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "no rows of numbers"),
+        (CLEAN.replace("3e2", "n/a"), "line 3: column 'y_mm' must be a number"),
+        (CLEAN.replace("3e2", ""), "line 3: column 'y_mm' is empty"),
+        (CLEAN.replace("-20", "oops").replace("90", "?"), "line 2: column 'y_mm' must be a number"),
+        (CLEAN + "1,2,3,4\n", "line 4: has 4 values"),
+        (CLEAN.replace("y_mm", "why"), "no column y"),
+        (CLEAN.replace("y_mm", "y_furlong"), "unit in the heading 'y_furlong'"),
+        (CLEAN.replace("angle_deg", "x"), "more than one column for x"),
+        ("x;y\n1,200;3,400\n", "line 2: the comma in 1,200"),
+        ("1,2,3,4\n5,6,7,8", "4 columns and no headings"),
+    ],
+)
+def test_an_unclear_table_is_refused_with_the_place_and_the_cause(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, text).columns(COLUMNS)
+
+
+@given(st.text('xy12.,;\t "\n-e#', max_size=30))
+def test_any_text_gives_finite_numbers_or_a_message(tmp_path_factory, text):
+    with contextlib.suppress(InputError):
+        assert np.isfinite(read(tmp_path_factory.getbasetemp(), text).matrix()).all()
