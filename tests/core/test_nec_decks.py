@@ -26,11 +26,24 @@ def read(text):
 @pytest.mark.parametrize(
     ("text", "value"),
     [
-        ("1+2*3^2", 19), ("-2^2", -4), ("2^-1", 0.5), ("2^3^2", 64), ("8/2/2", 2), ("1--1", 2), ("1.5D2", 150),
-        ("SIN(30)+atn(1)", 45.5), ("sqr(16)*Len", 12), ("log(exp(2))+log10(100)", 4), ("mod(7,4)+int(-1.5)+fix(-1.5)", 0),
-        ("36.8pF", 36.8e-12), ("2 ft + 3in", 0.6858), ("(1+1)mm", 0.002), ("#12", 0.00102626), ("#12/in", 0.040404),
+        ("1+2*3^2", 19),
+        ("-2^2", -4),
+        ("2^-1", 0.5),
+        ("2^3^2", 64),
+        ("8/2/2", 2),
+        ("1--1", 2),
+        ("1.5D2", 150),
+        ("SIN(30)+atn(1)", 45.5),
+        ("sqr(16)*Len", 12),
+        ("log(exp(2))+log10(100)", 4),
+        ("mod(7,4)+int(-1.5)+fix(-1.5)", 0),
+        ("36.8pF", 36.8e-12),
+        ("2 ft + 3in", 0.6858),
+        ("(1+1)mm", 0.002),
+        ("#12", 0.00102626),
+        ("#12/in", 0.040404),
     ],
-)  # fmt: skip
+)
 def test_expressions(text, value):
     assert evaluate(text, {"len": 3}) == approx(value, rel=1e-5, abs=1e-20)
 
@@ -38,11 +51,18 @@ def test_expressions(text, value):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("1/0", "divides by zero"), ("9^9^9^9", "too large"), ("sqr(-1)", "cannot take"), ("(-8)^0.5", "not a real"),
-        ("(1", "missing"), ("1+", "missing"), ("1 2", "out of place"), ("x", "defines 'x'"), ("(" * 500, "nested"),
+        ("1/0", "divides by zero"),
+        ("9^9^9^9", "too large"),
+        ("sqr(-1)", "cannot take"),
+        ("(-8)^0.5", "not a real"),
+        ("(1", "missing"),
+        ("1+", "missing"),
+        ("1 2", "out of place"),
+        ("x", "defines 'x'"),
+        ("(" * 500, "nested"),
         ("__import__(1)", "no function"),
     ],
-)  # fmt: skip
+)
 def test_bad_expressions_say_why(text, words):
     with pytest.raises(ExpressionError, match=words):
         evaluate(text, {})

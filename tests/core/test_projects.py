@@ -47,9 +47,19 @@ def typed(tmp_path):
 
 @pytest.mark.parametrize(
     ("text", "unit", "value"),
-    [("12GHz", "Hz", 12e9), ("12 ghz", "Hz", 12e9), ("145,5 mhz", "Hz", 145.5e6), (50, "ohm", 50), ("1.2 kΩ", "ohm", 1200),
-     ("3 mohm", "ohm", 3e-3), ("3 Mohm", "ohm", 3e6), ("2 µH", "H", 2e-6), ("−45°", "deg", -45), ("5 mS/m", "S/m", 5e-3)],
-)  # fmt: skip
+    [
+        ("12GHz", "Hz", 12e9),
+        ("12 ghz", "Hz", 12e9),
+        ("145,5 mhz", "Hz", 145.5e6),
+        (50, "ohm", 50),
+        ("1.2 kΩ", "ohm", 1200),
+        ("3 mohm", "ohm", 3e-3),
+        ("3 Mohm", "ohm", 3e6),
+        ("2 µH", "H", 2e-6),
+        ("−45°", "deg", -45),
+        ("5 mS/m", "S/m", 5e-3),
+    ],
+)
 def test_quantities(text, unit, value):
     assert parse_quantity(text, unit) == value
 
