@@ -62,6 +62,9 @@ def _style_sheet(p: Palette) -> str:
     QSplitter::handle {{ background: {p.line}; }}
     QTreeView, QTableView, QScrollArea, QPlainTextEdit {{ border: none; }}
     QTreeView::item {{ padding: 2px 0; }}
+    QTreeView {{ selection-background-color: transparent; outline: none; }}
+    QTreeView::item:selected {{ background: {tint(p.accent, 45)}; color: {p.text}; }}
+    QTreeView::item:selected:focus {{ background: {tint(p.accent, 80)}; }}
     QTableView {{ gridline-color: {p.line}; }}
     QHeaderView::section {{
         background: {p.window}; color: {p.muted}; padding: 3px 6px;
@@ -82,7 +85,7 @@ def _style_sheet(p: Palette) -> str:
     QProgressBar {{ border: none; border-radius: 3px; background: {p.line}; max-height: 6px; }}
     QProgressBar::chunk {{ border-radius: 3px; background: {p.accent}; }}
     *[role="title"] {{ font-size: 26px; font-weight: 600; }}
-    *[role="heading"] {{ font-weight: 600; padding-top: 4px; }}
+    *[role="heading"] {{ font-weight: 600; }}
     *[role="muted"] {{ color: {p.muted}; }}
     *[role="value"] {{ font-weight: 600; }}
     *[role="value"]:disabled {{ font-weight: 400; color: {p.muted}; }}

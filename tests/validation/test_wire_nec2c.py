@@ -14,8 +14,10 @@ from support.wires import impedances
 
 pytestmark = needs_nec2c
 
-SLOPER = "GW 1 21 0 0 {0} 0.3 0.25 {1} 0.0005\nGW 2 21 0.4 -0.3 {1} 0.1 -0.65 {1} 0.0005\n"
+SLOPER = (
+    "GW 1 21 0 0 {0} 0.3 0.25 {1} 0.0005\nGW 2 21 0.4 -0.3 {1} 0.1 -0.65 {1} 0.0005\n"
     "GE 1\n{2}\nEX 0 1 11 0 1 0\nEX 0 2 11 0 0 1"
+)
 DECKS = {
     "yagi": "GW 1 21 -.2 -.245 0 -.2 .245 0 .001\nGW 2 21 0 -.235 0 0 .235 0 .001\nGW 3 21 .2 -.22 0 .2 .22 0 .001\n"
     "GE 0\nEX 0 2 11 0 1 0",
@@ -26,7 +28,8 @@ DECKS = {
     "loads": "GW 1 31 0 0 -.3 0 0 .3 .0003\n"
     "GE 0\nLD 0 1 5 5 10 5e-8 0\nLD 1 1 25 25 900 0 1e-13\nLD 2 1 8 12 40 1e-7 0\nLD 5 0 0 0 1e5\nEX 0 1 16 0 1 0",
     "line and network": "GW 1 21 0 0 -.24 0 0 .24 .0005\nGM 1 2 0 0 0 .3 0 0 0\n"
-    "GE 0\nTL 1 11 2 11 -200 .4 0 0 .002 .001\nNT 2 11 3 11 .01 .004 -.003 .002 .008 -.005\nEX 0 1 11 0 1 0",
+    "GE 0\nTL 1 11 2 11 -200 .4 0 0 .002 .001\n"
+    "NT 2 11 3 11 .01 .004 -.003 .002 .008 -.005\nEX 0 1 11 0 1 0",
     "reflection coefficients": SLOPER.format(0.3, 0.58, "GN 0 0 0 0 10 0.05"),
     "sommerfeld": SLOPER.format(0.02, 0.3, "GN 2 0 0 0 10 0.05"),
     "sommerfeld, very low": "GW 1 21 -.235 0 .01 .235 0 .01 .0002\nGE 1\nGN 2 0 0 0 13 0.2\nEX 0 1 11 0 1 0",

@@ -34,6 +34,7 @@ class ProjectTree(QTreeWidget):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.setExpandsOnDoubleClick(False)
         self.currentItemChanged.connect(self._follow_user)
+        self.itemClicked.connect(self._follow_user)
         # Queued, because the item must not be changed or deleted while its editor is closing.
         self.itemChanged.connect(self._rename, Qt.ConnectionType.QueuedConnection)
         solver.changed.connect(self._refresh)
