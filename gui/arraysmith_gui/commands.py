@@ -19,6 +19,7 @@ from arraysmith.present.palette import Palette
 from arraysmith.project.examples import examples
 from arraysmith.project.kinds import KINDS, design_from, kind_of
 from arraysmith_gui import dialogs
+from arraysmith_gui.help import fill_help_menu
 from arraysmith_gui.theme import THEMES, icon
 
 if TYPE_CHECKING:
@@ -131,7 +132,6 @@ class Commands(QObject):
         for example in examples():
             example_menu.addAction(_literal(example.title), functools.partial(window.files.open, example.path))
         reset = self._action("&Reset layout", "", "", window.reset_layout)
-        about = self._action("&About Arraysmith", "", "", lambda: dialogs.about(window))
         opening: list[QAction | QMenu | None] = [self.new_menu, self.open, self.recent_menu, example_menu, None]
         menus: dict[str, list[QAction | QMenu | None]] = {
             "&File": [
@@ -149,7 +149,6 @@ class Commands(QObject):
             "&Edit": [self.undo, self.redo, None, self.rename, self.duplicate, self.convert_menu, self.delete],
             "&Solve": [self.solve, self.stop, self.live],
             "&View": [window.workspace.viewport.views, None, *self.themes.actions(), None, reset],
-            "&Help": [about],
         }
         for title, items in menus.items():
             menu = window.menuBar().addMenu(title)
@@ -158,6 +157,7 @@ class Commands(QObject):
                     menu.addSeparator()
                 else:
                     menu.addAction(item.menuAction() if isinstance(item, QMenu) else item)
+        fill_help_menu(window.menuBar().addMenu("&Help"), window)
         bar = window.addToolBar("Commands")
         bar.setMovable(False)
         bar.toggleViewAction().setVisible(False)

@@ -6,13 +6,10 @@ from typing import Literal
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from arraysmith.version import __version__
-from arraysmith_gui.theme import logo
-
 Buttons = QMessageBox.StandardButton
 
 
-def _box(parent: QWidget, icon: QMessageBox.Icon, text: str, buttons: QMessageBox.StandardButton) -> QMessageBox:
+def message_box(parent: QWidget, icon: QMessageBox.Icon, text: str, buttons: QMessageBox.StandardButton) -> QMessageBox:
     box = QMessageBox(icon, "Arraysmith", text, buttons, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -21,18 +18,18 @@ def _box(parent: QWidget, icon: QMessageBox.Icon, text: str, buttons: QMessageBo
 
 
 def show_error(parent: QWidget, text: str) -> None:
-    _box(parent, QMessageBox.Icon.Warning, text, Buttons.Ok).exec()
+    message_box(parent, QMessageBox.Icon.Warning, text, Buttons.Ok).exec()
 
 
 def confirm(parent: QWidget, question: str) -> bool:
-    box = _box(parent, QMessageBox.Icon.Warning, question, Buttons.Yes | Buttons.No)
+    box = message_box(parent, QMessageBox.Icon.Warning, question, Buttons.Yes | Buttons.No)
     box.setDefaultButton(Buttons.No)
     return box.exec() == Buttons.Yes
 
 
 def ask_to_save(parent: QWidget, title: str) -> Literal["save", "discard", "cancel"]:
     buttons = Buttons.Save | Buttons.Discard | Buttons.Cancel
-    box = _box(parent, QMessageBox.Icon.Question, f"Save the changes to “{title}”?", buttons)
+    box = message_box(parent, QMessageBox.Icon.Question, f"Save the changes to “{title}”?", buttons)
     box.setDefaultButton(Buttons.Save)
     answer = box.exec()
     return "save" if answer == Buttons.Save else "discard" if answer == Buttons.Discard else "cancel"
@@ -50,14 +47,3 @@ def file_to_write(parent: QWidget, title: str, suggestion: Path) -> Path | None:
         return Path(name) if name else None
     path = Path(name + suggestion.suffix)
     return path if not path.exists() or confirm(parent, f"{path.name} exists. Replace it?") else None
-
-
-def about(parent: QWidget) -> None:
-    text = (
-        f"Arraysmith {__version__}\nDesign antenna arrays with full mutual coupling. MIT licence.\n\n"
-        "θ is measured from +z, and φ from +x toward +y. Phasors are peak values with the time factor exp(+jωt), "
-        "and circular polarisation has the IEEE sense."
-    )
-    box = _box(parent, QMessageBox.Icon.NoIcon, text, Buttons.Ok)
-    box.setIconPixmap(logo().pixmap(64))
-    box.exec()
