@@ -87,6 +87,7 @@ def _wire_loads(antenna: Antenna, spread: Spread) -> Iterator[dict[str, Any]]:
     if len(spread.segments) == antenna.segment_count:
         yield values
         return
-    for wire, places in itertools.groupby(map(antenna.address, spread.segments), key=lambda place: place[0]):
-        numbers = [segment for _, segment in places]
+    addresses = enumerate(map(antenna.address, spread.segments))
+    for (wire, _), run in itertools.groupby(addresses, key=lambda item: (item[1][0], item[1][1] - item[0])):
+        numbers = [segment for _, (_, segment) in run]
         yield {"wire": wire, "first": numbers[0], "last": numbers[-1], **values}
