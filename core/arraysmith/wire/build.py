@@ -3,16 +3,20 @@
 import cmath
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from arraysmith.fields.beams import Uniform, beam_weights
+from arraysmith.fields.layouts import Sites
 from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.scene import Part
 from arraysmith.model.schema import variant_title
 from arraysmith.wire.antenna import MOST_SEGMENTS, Antenna, Feed, Line, Lump, Spread, TwoPort
+from arraysmith.wire.chassis import Chassis, GroundPlane
 from arraysmith.wire.design import WireDesign
 from arraysmith.wire.elements import Element, Monopole
+from arraysmith.wire.mounting import mount
 from arraysmith.wire.rows import TransmissionLine, TwoPortNetwork, WireLoad
 
 
@@ -23,6 +27,8 @@ def build_antenna(design: WireDesign) -> Antenna:
         antenna = antenna.followed_by(design.deck.read().antenna)
     if design.element is not None:
         antenna = antenna.followed_by(_array(design, design.element))
+    if design.chassis is not None:
+        antenna = antenna.followed_by(_on_chassis(design, design.chassis))
     _refuse_too_many(antenna.segment_count, "wires")
     antenna = _with_circuits(design, antenna)
     _refuse_shared_ports(antenna)
@@ -78,6 +84,17 @@ def _array(design: WireDesign, element: Element) -> Antenna:
         origins,
         tuple(feeds),
     )
+
+
+def _on_chassis(design: WireDesign, chassis: Chassis) -> Antenna:
+    if isinstance(chassis, GroundPlane) and not design.ground.connects_wires:
+        raise InputError("the chassis is the ground, so choose one that connects wires", key="ground")
+    antenna = mount(chassis, design.wavelength).antenna
+    places = antenna.segment_centres[[feed.segment for feed in antenna.feeds]]
+    weights = beam_weights(Sites(places, np.zeros(len(places)), ()), Uniform(), design.steer, design.wavelength)
+    source: dict[str, Any] = {"is_current": design.drive == "current", "impedance": design.source_resistance or 0}
+    feeds = zip(antenna.feeds, weights.tolist(), strict=True)
+    return replace(antenna, feeds=tuple(replace(feed, value=feed.value * weight, **source) for feed, weight in feeds))
 
 
 def _segment(antenna: Antenna, wire: int, segment: int | None, wire_key: str, segment_key: str) -> int:
@@ -172,10 +189,11 @@ def _unused_settings(design: WireDesign) -> list[Notice]:
         unused = {
             "layout": design.layout.elements > 1,
             "taper": not isinstance(design.taper, Uniform),
-            "steer": design.steer is not None,
-            "drive": design.drive != "voltage",
-            "source_resistance": design.source_resistance is not None,
         }
+        if design.chassis is None:
+            unused["steer"] = design.steer is not None
+            unused["drive"] = design.drive != "voltage"
+            unused["source_resistance"] = design.source_resistance is not None
         if keys := [key for key, is_set in unused.items() if is_set]:
             names = ", ".join(key.replace("_", " ") for key in keys)
             notices.append(Notice(f"These apply only to generated elements, and there are none: {names}.", keys[0]))

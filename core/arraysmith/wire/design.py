@@ -1,13 +1,15 @@
-"""The design of kind `wire`: a generated array, tables of wires, a NEC deck, or any mix of them."""
+"""The design of kind `wire`: a generated array, a chassis, tables of wires, a NEC deck, or any mix of them."""
 
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from arraysmith.doa.design import GROUP, DirectionFinding
 from arraysmith.fields.beams import Steering, Taper, Uniform
 from arraysmith.fields.layouts import Layout, Single
 from arraysmith.model.design import Conductivity, Count, Design, Model, Number, Ohms, Sweep, setting
 from arraysmith.model.errors import InputError
+from arraysmith.wire.chassis import Chassis
 from arraysmith.wire.elements import Element
 from arraysmith.wire.ground import FreeSpace, Ground
 from arraysmith.wire.nec.reader import Run, read_runs
@@ -44,9 +46,9 @@ class Deck(Model):
 
 
 class WireDesign(Design):
-    """Wires are numbered through the table first, then the deck, then the generated array. Ports follow that order."""
+    """Wires are numbered through the table, the deck, the generated array and the chassis. Ports follow that order."""
 
-    pages = ("Array", "Wires", "NEC deck", "Excitation", "Loads and lines", "Ground")
+    pages = ("Array", "Chassis", "Wires", "NEC deck", "Excitation", "Loads and lines", "Ground", "Direction finding")
 
     kind: Literal["wire"] = "wire"
     reference_impedance: Ohms = setting(
@@ -61,6 +63,10 @@ class WireDesign(Design):
         "Element", "What stands at each site of the layout.", None, page="Array", blank="None"
     )
     layout: Annotated[Layout, _BY_TYPE] = setting("Layout", "Where the elements stand.", Single(), page="Array")
+
+    chassis: Annotated[Chassis, _BY_TYPE] | None = setting(
+        "Chassis", "Metal that carries monopoles and PIFAs.", None, page="Chassis", blank="None"
+    )
 
     taper: Annotated[Taper, _BY_TYPE] = setting("Taper", "The elements' amplitudes.", Uniform(), page="Excitation")
     steer: Steering | None = setting("Steer", "Phases the elements toward a direction.", None, page="Excitation")
@@ -94,6 +100,16 @@ class WireDesign(Design):
 
     deck: Deck | None = setting("NEC deck", "Wires, sources and loads as NEC cards.", None, page="NEC deck")
 
+    direction_finding: DirectionFinding | None = setting(
+        "Direction finding", "Receive with the ports, and find where waves come from.", None, page="Direction finding"
+    )
+
+    def suggestion(self, key: str) -> Any:
+        if key == GROUP:
+            search = {"theta": 90 if not self.ground.present else 60, "phi": (-180, 180), "polarization": "theta"}
+            return {"signals": [{"theta": search["theta"], "phi": 60}], "snapshots": 500, **search}
+        return super().suggestion(key)
+
     def without_rows(self, key: str, numbers: set[int]) -> dict[str, Any]:
         """Rows that name a deleted wire go with it, and those that name a later wire follow its new number."""
         changes = super().without_rows(key, numbers)
@@ -111,7 +127,7 @@ class WireDesign(Design):
         if self.deck is None or self.deck == earlier.deck:
             return self
         now = self.deck.read().settings
-        if earlier.deck is None and (self.element or self.wires):
+        if earlier.deck is None and (self.element or self.wires or self.chassis):
             return self
         before: dict[str, Any] = earlier.deck.read().settings if earlier.deck else {}
         changed = {key: value for key, value in now.items() if key not in before or value != before[key]}

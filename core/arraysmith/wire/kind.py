@@ -4,6 +4,13 @@ from arraysmith.model.kind import Conversion, Kind, Writer, deferred
 from arraysmith.wire.design import WireDesign
 
 _DIPOLE = {"start": (0, 0, "-237.5 mm"), "end": (0, 0, "237.5 mm"), "radius": "1 mm", "segments": 11}
+_HANDSET = {
+    "type": "box",
+    "size": ("20 mm", "40 mm", "120 mm"),
+    "cell": "10 mm",
+    "monopoles": [{"position": ("0 mm", "-10 mm"), "length": "80 mm", "radius": "1 mm"}],
+    "pifas": [{"face": "+x", "position": ("0 mm", "40 mm"), "size": ("40 mm", "40 mm"), "height": "10 mm"}],
+}
 
 KIND = Kind(
     name="wire",
@@ -16,6 +23,13 @@ KIND = Kind(
             "layout": {"type": "linear", "count": 4},
             "source_resistance": 50,
         },
+        "Handset": {"frequency": "900 MHz", "chassis": _HANDSET, "source_resistance": 50},
+        "Direction finder": {
+            "frequency": "300 MHz",
+            "element": {"type": "dipole"},
+            "layout": {"type": "circular", "count": 7, "radius": "0.45 lambda"},
+            "direction_finding": {"signals": [{"phi": 40}, {"phi": 200}], "theta": 90, "snapshots": 500},
+        },
         "Table of wires": {"frequency": "300 MHz", "wires": [_DIPOLE], "sources": [{"wire": 1}]},
     },
     preview=deferred("arraysmith.wire.solve", "preview"),
@@ -24,15 +38,35 @@ KIND = Kind(
         "Thin-wire Galerkin method of moments with piecewise-sinusoidal functions (Richmond's method, as used by "
         "Yuan, Chen and Sawaya, IEEE Transactions on Antennas and Propagation, 2005), with all mutual coupling. "
         "Wires are round and much thinner than the wavelength, and their current flows along the axis. A source or "
-        "a lumped load acts across one segment. Transmission lines are lossless and do not radiate."
+        "a lumped load acts across one segment. Transmission lines are lossless and do not radiate. "
+        "A sheet of metal is a grid of wires with the same surface. Direction finding uses the same paper's universal "
+        "steering vector, and takes the sources to be distant, narrow in band and uncorrelated, in white noise."
     ),
     conversions=(
         Conversion(
             "To tables of wires",
-            lambda design: bool(design.element or design.deck),
+            lambda design: bool(design.element or design.chassis or design.deck),
             deferred("arraysmith.wire.tabulate", "as_tables"),
         ),
     ),
     writers={".nec": Writer("NEC deck", deferred("arraysmith.wire.nec.writer", "write_deck"))},
-    main_tables=("ports", "sweep"),
+    labels={
+        "sources": "Sources found",
+        "theta": "θ",
+        "phi": "φ",
+        "true_theta": "True θ",
+        "true_phi": "True φ",
+        "mirror_theta": "Mirror θ",
+        "mirror_phi": "Mirror φ",
+        "snr": "SNR",
+        "port_snr": "SNR at the ports",
+        "rms_error": "RMS error",
+        "bound": "Cramér-Rao bound",
+        "sensitivity": "Shift for a 1 % model error",
+        "spacing_wavelengths": "Spacing (λ)",
+        "envelope_correlation_from_s": "The same from S",
+        "directions": "Directions found",
+        "methods": "Methods compared",
+    },
+    main_tables=("directions", "methods", "accuracy", "ports", "correlation", "sweep"),
 )

@@ -5,9 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from arraysmith.model.constants import Complexes
-from arraysmith.model.scene import Markers, Part, Rods, Scene
+from arraysmith.model.pattern import decibels
+from arraysmith.model.scene import Markers, Paint, Part, Rods, Scene, Surface
 from arraysmith.wire.antenna import Antenna
+from arraysmith.wire.design import WireDesign
 from arraysmith.wire.mom.mesh import Mesh
+from arraysmith.wire.mounting import mount
+
+_CURRENT_RANGE_DB = 30.0
 
 
 def geometry_scene(antenna: Antenna, over_ground: bool) -> Scene:
@@ -39,3 +44,29 @@ def current_scene(antenna: Antenna, over_ground: bool, mesh: Mesh, coefficients:
     currents = (mesh.expansion @ coefficients).reshape(-1, 2)
     rods = Rods(mesh.ends, mesh.radii, antenna.wire_of[mesh.segments], currents)
     return replace(geometry_scene(antenna, over_ground), rods=rods)
+
+
+def sheet_current_views(design: WireDesign, scene: Scene) -> dict[str, Scene]:
+    """The chassis and the PIFAs' plates as solid metal, coloured by the current in their grids over its width."""
+    if design.chassis is None or not (mounted := mount(design.chassis, design.wavelength)).grids:
+        return {}
+    rods = scene.rods
+    assert rods.currents is not None
+    wires = len(scene.parts) - sum(len(markers.parts) for markers in scene.markers)
+    currents = np.zeros(wires, complex)
+    np.add.at(currents, rods.parts, rods.currents.mean(axis=1))
+    currents /= np.maximum(np.bincount(rods.parts, minlength=wires), 1)
+    corners, densities, parts = [], [], []
+    for before, grid in mounted.grids:
+        first = wires - len(mounted.antenna.counts) + before
+        along_axes = (currents[first + grid.sides] / grid.widths[grid.sides]).mean(axis=2)
+        densities.append(np.linalg.norm(along_axes, axis=1))
+        corners.append(grid.corners)
+        parts.append(first + grid.sides.reshape(-1, 4))
+    levels, sides = decibels(np.concatenate(densities) ** 2), np.concatenate(parts)
+    paint = Paint(levels, "Surface current", "dBA/m", (levels.max() - _CURRENT_RANGE_DB, levels.max()))
+    points = np.concatenate(corners).reshape(-1, 3)
+    metal = Surface(points, np.arange(len(points)).reshape(-1, 4), paint, on_faces=True, parts=sides[:, 0])
+    rest = ~np.isin(rods.parts, sides)
+    bare = Rods(rods.ends[rest], rods.radii[rest], rods.parts[rest])
+    return {"Surface current": replace(scene, rods=bare, surfaces=(metal,))}

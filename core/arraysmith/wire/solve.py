@@ -1,36 +1,50 @@
 """Previews and solves a wire design."""
 
 import functools
-from collections.abc import Callable, Sequence
-from typing import Any
+import weakref
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from arraysmith.doa.design import GROUP
+from arraysmith.doa.manifold import Manifold
+from arraysmith.doa.solve import estimate_seconds, with_directions
 from arraysmith.fields import ports
 from arraysmith.fields.cuts import uv_sheet
-from arraysmith.fields.figures import key_figures, peak_figures, sampling_notices
+from arraysmith.fields.figures import key_figures, sampling_notices
 from arraysmith.model.constants import SPEED_OF_LIGHT
 from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.network import Network
 from arraysmith.model.pattern import Pattern
 from arraysmith.model.plots import Sheet
 from arraysmith.model.progress import Progress, portion
-from arraysmith.model.quantities import format_quantity
 from arraysmith.model.result import Result, Table
 from arraysmith.model.scene import Preview
-from arraysmith.wire.antenna import Antenna, Feed
+from arraysmith.wire import diversity, receiving
+from arraysmith.wire.antenna import Antenna
 from arraysmith.wire.build import build_antenna
 from arraysmith.wire.checks import check_model
 from arraysmith.wire.design import WireDesign
 from arraysmith.wire.mom.mesh import estimate_unknowns
-from arraysmith.wire.mom.radiation import currents_along, far_field
 from arraysmith.wire.mom.structure import Structure, refuse_if_too_large
-from arraysmith.wire.operating import OperatingPoint, operate
-from arraysmith.wire.scene import current_scene, geometry_scene
+from arraysmith.wire.operating import operate
+from arraysmith.wire.scene import current_scene, geometry_scene, sheet_current_views
+from arraysmith.wire.sweep import sweep
+from arraysmith.wire.tables import current_table, port_table
 from arraysmith.wire.topology import Topology, connect
 
-_RETAINED_SWEEP_BYTES = 300e6
-_SWEPT_FIGURES = ("gain_dbi", "realized_gain_dbi", "directivity_dbi", "efficiency", "peak_theta_deg", "peak_phi_deg")
+
+@dataclass(frozen=True, eq=False)
+class _Transmitting:
+    """All of a solve that direction finding leaves as it is."""
+
+    antenna: Antenna
+    structure: Structure
+    result: Result
+
+
+_alive: weakref.WeakValueDictionary[WireDesign, _Transmitting] = weakref.WeakValueDictionary()
 
 
 def preview(design: WireDesign) -> Preview:
@@ -38,47 +52,102 @@ def preview(design: WireDesign) -> Preview:
     scene = geometry_scene(antenna, design.ground.present)
     try:
         topology, notices = _prepare(design, antenna)
+        _check_reception(design, antenna)
     except InputError as error:
         parts = tuple(wire for wire, origin in enumerate(antenna.origins) if origin.key == error.key)
         return Preview(scene, antenna.notices, _summary(antenna), 0, Notice(f"{error.reason}.", error.key, parts))
     frequencies = _frequencies(design)
     unknowns = estimate_unknowns(antenna, topology, 2 * np.pi * max(frequencies) / SPEED_OF_LIGHT)
     each = 0.03 + (unknowns / 3500) ** 3 + (unknowns / (2500 if design.ground.present else 6000)) ** 2
-    return Preview(scene, tuple(notices), _summary(antenna), len(frequencies) * each)
+    seconds = len(frequencies) * each
+    if (finding := design.direction_finding) is not None:
+        seconds *= _without_reception(design) not in _alive
+        seconds += estimate_seconds(finding, len(antenna.feeds), each)
+    return Preview(scene, tuple(notices), _summary(antenna), seconds)
 
 
 def solve(design: WireDesign, progress: Progress) -> Result:
     progress("Checking the model", 0)
+    result = _transmit(design, progress).result if design.direction_finding is None else _receive(design, progress)
+    progress("Done", 1)
+    return result
+
+
+def _without_reception(design: WireDesign) -> WireDesign:
+    return design.model_copy(update={GROUP: None})
+
+
+def _receive(design: WireDesign, progress: Progress) -> Result:
+    finding, plain = design.direction_finding, _without_reception(design)
+    assert finding is not None
+    share = 0.1 if finding.accuracy else 0.7
+    solved = _alive.get(plain)
+    if solved is None:
+        solved = _alive[plain] = _transmit(design, portion(progress, 0, share))
+    _check_reception(design, solved.antenna)
+    loads = finding.loads(len(solved.antenna.feeds), design.reference_impedance)
+    manifold = receiving.manifold_of(solved.antenna, solved.structure, loads, portion(progress, share, share + 0.1))
+    warnings = [*receiving.doubled_loads(solved.antenna), *solved.result.warnings]
+
+    def respaced(spacing: float, report: Progress) -> tuple[Manifold, list[Notice]]:
+        other = receiving.respaced(plain, spacing)
+        antenna = build_antenna(other)
+        topology, notices = _prepare(other, antenna)
+        point = operate(other, antenna, topology, other.frequency, portion(report, 0, 0.7))
+        fresh = [notice for notice in notices if notice not in warnings]
+        return receiving.manifold_of(antenna, point.structure, loads, portion(report, 0.7, 1)), fresh
+
+    result = replace(solved.result, design=design, warnings=tuple(warnings), _retained=solved)
+    result = replace(result, _sheets=lambda: solved.result.sheets, _views=lambda: solved.result.views)
+    return with_directions(result, finding, manifold, respaced, portion(progress, share + 0.1, 1))
+
+
+def _check_reception(design: WireDesign, antenna: Antenna) -> None:
+    if (finding := design.direction_finding) is not None:
+        finding.check(len(antenna.feeds))
+        finding.loads(len(antenna.feeds), design.reference_impedance)
+        if finding.accuracy is not None and finding.accuracy.vary == "spacing":
+            receiving.respaced(design, 1)
+
+
+def _transmit(design: WireDesign, progress: Progress) -> _Transmitting:
     antenna = build_antenna(design)
     topology, notices = _prepare(design, antenna)
+    _check_reception(design, antenna)
     share = 1 / len(_frequencies(design))
     point = operate(design, antenna, topology, design.frequency, portion(progress, 0, share))
-    structure = point.structure
+    structure, count = point.structure, len(antenna.feeds)
     metrics = {**point.with_power_figures(key_figures(point.grid)), "unknowns": structure.mesh.unknowns}
-    tables = {"ports": _port_table(point), "currents": _current_table(point, topology)}
-    if len(antenna.feeds) <= ports.MOST_TABLED_PORTS:
+    tables = {"ports": port_table(point), "currents": current_table(point, topology)}
+    if count <= ports.MOST_TABLED_PORTS:
         tables["coupling"] = ports.coupling_table(structure.network)
+    embedded: Callable[[int], Pattern] = functools.partial(receiving.embedded_pattern, structure, antenna.feeds)
+    if design.chassis is not None and 2 <= count <= diversity.MOST_PORTS:
+        embedded, step = functools.cache(embedded), portion(progress, share, share)
+        tables["correlation"] = diversity.correlation_table(embedded, structure.network, step)
+        metrics |= diversity.diversity_figures(tables["correlation"], structure.network)
     doubts = point.doubts()
     retained = [structure]
     networks: dict[float, Network] = {}
     if design.sweep:
-        swept, networks = _sweep(design, antenna, topology, doubts, retained, portion(progress, share, 1))
+        swept, networks = sweep(design, antenna, topology, doubts, retained, portion(progress, share, 1))
         tables |= swept
-    progress("Done", 1)
-    embedded = functools.partial(_embedded_pattern, structure, antenna.feeds)
-    return Result(
+    scene = current_scene(antenna, design.ground.present, structure.mesh, point.state.coefficients)
+    result = Result(
         design,
         metrics,
         tables,
         (*notices, *doubts.values(), *sampling_notices(point.grid)),
-        current_scene(antenna, design.ground.present, structure.mesh, point.state.coefficients),
+        scene,
         point.grid.pattern,
         networks,
+        _views=functools.partial(sheet_current_views, design, scene),
         _network=lambda: structure.network,
         _embedded=embedded,
-        _sheets=functools.partial(_sheets, design, metrics, tables, point.grid.pattern, structure, embedded),
+        _sheets=functools.partial(_sheets, design, metrics, tables, point.grid.pattern, structure, embedded, networks),
         _retained=retained,
     )
+    return _Transmitting(antenna, structure, result)
 
 
 def _frequencies(design: WireDesign) -> list[float]:
@@ -97,6 +166,8 @@ def _prepare(design: WireDesign, antenna: Antenna) -> tuple[Topology, list[Notic
     topology = connect(antenna, design.ground)
     if not antenna.feeds:
         how = "add an EX card to the deck, or a row to the sources" if design.deck else "add a row to the sources"
+        if design.chassis is not None:
+            raise InputError("the chassis has no antenna: add a monopole or a PIFA", key="chassis.monopoles")
         raise InputError(f"the antenna has no source: {how}", key="sources")
     if not any(feed.value for feed in antenna.feeds):
         raise InputError("every source has an amplitude of 0", key=antenna.feeds[0].origin.key)
@@ -107,89 +178,6 @@ def _prepare(design: WireDesign, antenna: Antenna) -> tuple[Topology, list[Notic
     return topology, check_model(antenna, topology, design.ground, wavelengths)
 
 
-def _sweep(
-    design: WireDesign,
-    antenna: Antenna,
-    topology: Topology,
-    doubts: dict[str, Notice],
-    retained: list[Structure],
-    progress: Progress,
-) -> tuple[dict[str, Table], dict[float, Network]]:
-    """The sweep's tables and port matrices. Adds to `doubts` and to the `retained` structures on the way."""
-    frequencies, count = _frequencies(design)[1:], len(antenna.feeds)
-    figures, matches, networks = [], [], {}
-    for index, frequency in enumerate(frequencies):
-        stage = f"Sweeping, {format_quantity(frequency, 'Hz', 5)}"
-        step = portion(progress, index / len(frequencies), (index + 1) / len(frequencies), stage)
-        point = operate(design, antenna, topology, frequency, step)
-        figures.append(point.with_power_figures(peak_figures(point.grid)))
-        matches.append(
-            ports.match_columns(point.state.port_voltages, point.state.port_currents, design.reference_impedance)
-        )
-        for sort, notice in point.doubts().items():
-            doubts.setdefault(sort, notice)
-        if 32 * count**2 * len(frequencies) < _RETAINED_SWEEP_BYTES:
-            networks[frequency] = point.structure.network
-        if 16 * point.structure.mesh.unknowns**2 * len(frequencies) < _RETAINED_SWEEP_BYTES:
-            retained.append(point.structure)
-    columns = {name: np.array([row.get(name, np.nan) for row in figures]) for name in _SWEPT_FIGURES}
-    by_port: dict[str, Any] = {
-        "frequency_hz": np.repeat(frequencies, count),
-        "port": np.tile(np.arange(1, count + 1), len(frequencies)),
-        **{name: np.concatenate([match[name] for match in matches]) for name in matches[0]},
-    }
-    return {"sweep": {"frequency_hz": np.array(frequencies), **columns}, "sweep_ports": by_port}, networks
-
-
-def _port_table(point: OperatingPoint) -> Table:
-    voltages, currents = point.state.port_voltages, point.state.port_currents
-    wires, segments = np.array([point.antenna.address(feed.segment) for feed in point.antenna.feeds]).T
-    return {
-        "port": np.arange(1, len(wires) + 1),
-        "wire": wires,
-        "segment": segments,
-        **ports.match_columns(voltages, currents, point.structure.reference),
-        "voltage_v": np.abs(voltages),
-        "voltage_phase_deg": np.degrees(np.angle(voltages)),
-        "current_a": np.abs(currents),
-        "current_phase_deg": np.degrees(np.angle(currents)),
-        "power_w": (voltages * currents.conj()).real / 2,
-    }
-
-
-def _current_table(point: OperatingPoint, topology: Topology) -> Table:
-    """The current at the centre of each segment. The pieces follow the segments' order, so lengths locate it."""
-    antenna, mesh = point.antenna, point.structure.mesh
-    segments = np.flatnonzero(topology.kept)
-    lengths = np.linalg.norm(np.diff(topology.points[topology.nodes[segments]], axis=1)[:, 0], axis=1)
-    centres, stops = np.cumsum(lengths) - lengths / 2, np.cumsum(mesh.lengths)
-    pieces = np.minimum(np.searchsorted(stops, centres), len(stops) - 1)
-    shares = np.zeros((len(stops), 1))
-    currents = np.empty(len(segments), complex)
-    # A piece that was stretched toward a wire's tip holds the centres of two segments.
-    for turn in (slice(0, None, 2), slice(1, None, 2)):
-        on = pieces[turn]
-        shares[on, 0] = 1 - (stops[on] - centres[turn]) / mesh.lengths[on]
-        currents[turn] = currents_along(mesh, point.structure.medium.wavenumber, point.state.coefficients, shares)[
-            on, 0
-        ]
-    wires = antenna.wire_of[segments]
-    return {
-        "wire": wires + 1,
-        "segment": segments - antenna.first_segments[wires] + 1,
-        **dict(zip(("x_m", "y_m", "z_m"), antenna.segment_centres[segments].T, strict=True)),
-        "current_a": np.abs(currents),
-        "current_phase_deg": np.degrees(np.angle(currents)),
-    }
-
-
-def _embedded_pattern(structure: Structure, feeds: Sequence[Feed], port: int) -> Pattern:
-    ended = [Feed(feed.segment, n == port, False, structure.reference, feed.origin) for n, feed in enumerate(feeds)]
-    return far_field(
-        structure.mesh, structure.medium, structure.drive(ended).coefficients, 1 / (8 * structure.reference)
-    )
-
-
 def _sheets(
     design: WireDesign,
     metrics: dict[str, float],
@@ -197,6 +185,7 @@ def _sheets(
     pattern: Pattern,
     structure: Structure,
     embedded: Callable[[int], Pattern],
+    swept: dict[float, Network],
 ) -> tuple[Sheet, ...]:
     reference, network = design.reference_impedance, structure.network
     sheets = [
@@ -205,6 +194,8 @@ def _sheets(
     ]
     if len(network.voltages) > 1:
         sheets.append(ports.coupling_sheet(network, embedded, metrics["peak_theta_deg"], metrics["peak_phi_deg"]))
+    if "correlation" in tables:
+        sheets.append(diversity.diversity_sheet(embedded, len(network.s), tables["correlation"], swept))
     if design.sweep:
         sheets.append(ports.sweep_sheet(tables["sweep"], tables["sweep_ports"], reference))
     return tuple(sheets)

@@ -1,4 +1,4 @@
-"""Writes a generated array or a deck out as tables, so that each wire can be edited."""
+"""Writes a generated array, a chassis or a deck out as tables, so that each wire can be edited."""
 
 import cmath
 import itertools
@@ -20,7 +20,7 @@ def as_tables(design: WireDesign) -> WireDesign:
     antenna = build_antenna(design)
     digits = 12 - math.floor(math.log10(abs(antenna.ends).max(initial=1e-12)))
     cleared = dict.fromkeys(
-        ["element", "layout", "taper", "steer", "drive", "source_resistance", "deck", "conductivity"]
+        ["element", "layout", "chassis", "taper", "steer", "drive", "source_resistance", "deck", "conductivity"]
     )
     wires = [
         {"start": start, "end": end, "radius": _tidy(radius), "segments": count}

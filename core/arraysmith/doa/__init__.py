@@ -1,0 +1,1 @@
+"""Direction finding with any array whose manifold is known."""

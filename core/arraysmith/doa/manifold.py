@@ -1,0 +1,112 @@
+"""What an array's ports receive from a plane wave of any direction and polarisation."""
+
+import math
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+
+from arraysmith.fields.directions import radial
+from arraysmith.model.constants import Complexes, Reals
+from arraysmith.model.progress import Progress, silent
+
+T = TypeVar("T")
+
+_HIGHEST_ORDER = 64
+_LARGEST_SERIES = 1_500_000
+_VALUES_A_CALL = 200_000
+_MOST_REMEMBERED = 8
+
+
+@dataclass(eq=False)
+class Manifold:
+    """Lengths are in radians (k times metres), and so are angles.
+
+    `respond` maps flat arrays of θ and φ to the port voltages, shaped (directions, ports, 2), for waves of 1 V/m at
+    the origin that come from there and are polarised along θ̂ and along φ̂.
+    """
+
+    respond: Callable[[Reals, Reals], Complexes]
+    positions: Reals  # (ports, 3)
+    centre: Reals
+    radius: float
+    """Of a sphere about `centre` that holds every current."""
+    isotropic: float
+    """The voltage that the same wave gives at a matched isotropic antenna, which SNR refers to."""
+    from_open_circuit: Complexes
+    """Z_L (Z + Z_L)⁻¹, which takes the ports' open-circuit voltages to those across their loads."""
+    over_ground: bool = False
+    _series: Complexes | None = field(default=None, repr=False)
+    _memory: OrderedDict[Hashable, Any] = field(default_factory=OrderedDict, repr=False)
+
+    @property
+    def ports(self) -> int:
+        return len(self.positions)
+
+    def expand(self, progress: Progress = silent) -> None:
+        """Stands a Fourier series in θ and φ for `respond`, where that is quicker.
+
+        With θ running round a whole circle, the response in free space is periodic in both angles, and its terms
+        die away beyond the order `radius`. Those left out are below 10⁻⁹. A ground puts a kink at the horizon.
+        """
+        order = math.ceil(self.radius + 7.8 * self.radius ** (1 / 3) + 3)
+        size = 2 * order + 1
+        if self.over_ground or order > _HIGHEST_ORDER or size**2 * self.ports > _LARGEST_SERIES:
+            return
+        steps = np.arange(size) * (2 * np.pi / size)
+        samples = self.on_grid(steps, steps, progress) / self._shift(steps[:, None], steps)
+        self._series = np.fft.fftshift(np.fft.fft2(samples, axes=(0, 1)), axes=(0, 1)).reshape(size, size, -1) / size**2
+
+    def at(self, theta: Reals, phi: Reals) -> Complexes:
+        """As `respond`."""
+        if self._series is None or not len(theta):
+            return self._direct(theta, phi, silent)
+        if np.ptp(theta) == 0:
+            return self.on_grid(theta[:1], phi)[0]
+        if np.ptp(phi) == 0:
+            return self.on_grid(theta, phi[:1])[:, 0]
+        size = len(self._series)
+        batch = max(1, _VALUES_A_CALL * 8 // self._series[0].size)
+        values = np.empty((len(theta), 1, 2 * self.ports), complex)
+        for some in (slice(first, first + batch) for first in range(0, len(theta), batch)):
+            rows = (self._waves(theta[some]) @ self._series.reshape(size, -1)).reshape(-1, size, 2 * self.ports)
+            values[some] = self._waves(phi[some])[:, None] @ rows
+        return values.reshape(-1, self.ports, 2) * self._shift(theta, phi)
+
+    def on_grid(self, theta: Reals, phi: Reals, progress: Progress = silent) -> Complexes:
+        """The response at every pair of `theta` and `phi`, shaped (θ, φ, ports, 2)."""
+        shape = (len(theta), len(phi), self.ports, 2)
+        if self._series is None:
+            return self._direct(np.repeat(theta, len(phi)), np.tile(phi, len(theta)), progress).reshape(shape)
+        if len(phi) == 1:
+            values = self._waves(theta) @ (self._waves(phi) @ self._series)[:, 0]
+        else:
+            values = self._waves(phi) @ np.tensordot(self._waves(theta), self._series, 1)
+        return values.reshape(shape) * self._shift(theta[:, None], phi)
+
+    def remembered(self, key: Hashable, work: Callable[[], T]) -> T:
+        """Keeps the last few things that were worked out from this manifold, so that moving a source redoes none."""
+        value = self._memory.pop(key, None)
+        self._memory[key] = value = work() if value is None else value
+        while len(self._memory) > _MOST_REMEMBERED:
+            self._memory.popitem(last=False)
+        return value
+
+    def _direct(self, theta: Reals, phi: Reals, progress: Progress) -> Complexes:
+        if self.over_ground:  # so that a slope can be taken at the horizon
+            theta = np.where(np.abs(theta) > np.pi / 2, np.copysign(np.pi, theta) - theta, theta)
+        values = np.empty((len(theta), self.ports, 2), complex)
+        batch = _VALUES_A_CALL // self.ports
+        for first in range(0, len(theta), batch):
+            progress("Sampling the array's response", first / len(theta))
+            values[first : first + batch] = self.respond(theta[first : first + batch], phi[first : first + batch])
+        return values
+
+    def _waves(self, angles: Reals) -> Complexes:
+        assert self._series is not None
+        return np.exp(1j * np.outer(angles, np.arange(len(self._series)) - len(self._series) // 2))
+
+    def _shift(self, theta: Reals, phi: Reals) -> Complexes:
+        return np.exp(1j * (radial(theta, phi) @ self.centre))[..., None, None]

@@ -1,0 +1,123 @@
+"""The steering vectors of Yuan, Chen and Sawaya: the universal one, and three that they compare it with."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from arraysmith.doa.design import JONES, SteeringName, refusal
+from arraysmith.doa.manifold import Manifold
+from arraysmith.doa.region import Region
+from arraysmith.fields.directions import radial
+from arraysmith.model.constants import Complexes, Flags, Reals
+from arraysmith.model.progress import Progress
+
+_DEAF = 1e-5  # of the strongest response in the search
+_ONE_POLARISATION = 1e-3  # of the stronger polarisation's response
+_FITTED_DIRECTIONS = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Bases:
+    """For each direction, orthonormal vectors that span the voltages which a wave from there can give."""
+
+    vectors: Complexes  # (1 or 2, directions, ports), zero where not `live`
+    live: Flags  # (1 or 2, directions)
+
+
+@dataclass(frozen=True, eq=False)
+class Steering:
+    region: Region
+    respond: Callable[[Reals, Reals], Complexes]
+    """(directions, ports, 1), or (directions, ports, 2) when the polarisation is unknown."""
+    grid: Bases
+    faintest: float
+
+    def at(self, theta: Reals, phi: Reals) -> Bases:
+        return orthonormal(self.respond(theta, phi), self.faintest)
+
+    @property
+    def rank(self) -> int:
+        return int(self.grid.live.any(axis=1).sum())
+
+
+def orthonormal(responses: Complexes, faintest: float) -> Bases:
+    vectors = np.moveaxis(responses, 2, 0).copy()
+    sizes = np.sqrt(squared_norms(vectors))
+    if len(vectors) == 2:
+        swap = sizes[1] > sizes[0]
+        vectors[:, swap], sizes[0] = vectors[::-1, swap], sizes.max(axis=0)
+        overlap = np.einsum("nm,nm->n", vectors[0].conj(), vectors[1]) / np.maximum(sizes[0], faintest) ** 2
+        vectors[1] -= overlap[:, None] * vectors[0]
+        sizes[1] = np.sqrt(squared_norms(vectors[1]))
+    live = sizes > np.maximum(faintest, _ONE_POLARISATION * sizes[0])
+    vectors *= (live / np.maximum(sizes, faintest))[..., None]
+    return Bases(vectors, live)
+
+
+def squared_norms(vectors: Complexes) -> Reals:
+    """Along the last axis."""
+    parts = np.ascontiguousarray(vectors).view(vectors.real.dtype)
+    return np.einsum("...k,...k->...", parts, parts)
+
+
+def steering_for(
+    manifold: Manifold, region: Region, name: SteeringName, polarization: str, progress: Progress
+) -> Steering:
+    return manifold.remembered(
+        (region, name, polarization), lambda: _steering(manifold, region, name, polarization, progress)
+    )
+
+
+def _steering(
+    manifold: Manifold, region: Region, name: SteeringName, polarization: str, progress: Progress
+) -> Steering:
+    jones = np.eye(2) if polarization == "unknown" else np.array(JONES[polarization], complex)[:, None]
+
+    def polarised(responses: Complexes) -> Complexes:
+        return (responses.reshape(-1, 2) @ jones).reshape(-1, manifold.ports, jones.shape[1])
+
+    if name == "universal":
+        responses = manifold.on_grid(region.theta, region.phi, progress)
+        faintest = _DEAF * max(float(np.sqrt(squared_norms(responses).max())), 1e-6 * manifold.isotropic)
+        grid = orthonormal(polarised(responses), faintest)
+        if not grid.live.any():
+            wave = "waves" if polarization == "unknown" else f"waves polarised as '{polarization}'"
+            raise refusal(f"the array receives no {wave} from the directions searched", "polarization")
+        return Steering(region, lambda theta, phi: polarised(manifold.at(theta, phi)), grid, faintest)
+
+    def conventional(theta: Reals, phi: Reals) -> Complexes:
+        """Equation 5."""
+        return np.exp(1j * (radial(theta, phi) @ manifold.positions.T))
+
+    if name == "fitted":
+        matrices = _distortion(manifold, region, conventional, polarised)
+    else:
+        matrices = (manifold.from_open_circuit if name == "open-circuit" else np.eye(manifold.ports, dtype=complex)).T[
+            ..., None
+        ]
+    mixing = matrices.reshape(manifold.ports, -1) / (np.abs(matrices).max() or 1)
+
+    def respond(theta: Reals, phi: Reals) -> Complexes:
+        return (conventional(theta, phi) @ mixing).reshape(len(theta), manifold.ports, matrices.shape[2])
+
+    everywhere = region.directions(np.arange(np.prod(region.shape)))
+    return Steering(region, respond, orthonormal(respond(*everywhere), _DEAF), _DEAF)
+
+
+def _distortion(
+    manifold: Manifold,
+    region: Region,
+    conventional: Callable[[Reals, Reals], Complexes],
+    polarised: Callable[[Complexes], Complexes],
+) -> Complexes:
+    """Dandekar's matrix: the one for all directions that best takes the conventional vector to the universal one.
+
+    Shaped (conventional, ports, polarisations). The mean level at each θ stands for the elements' common pattern.
+    """
+    stride = max(1, int((np.prod(region.shape) / _FITTED_DIRECTIONS) ** (1 / region.dimensions)))
+    theta, phi = region.theta[::stride], region.phi[::stride]
+    actual = polarised(manifold.on_grid(theta, phi)).reshape(len(theta) * len(phi), -1)
+    levels = np.sqrt(squared_norms(actual).reshape(len(theta), -1).mean(axis=1))
+    ideal = conventional(np.repeat(theta, len(phi)), np.tile(phi, len(theta))) * np.repeat(levels, len(phi))[:, None]
+    return np.linalg.lstsq(ideal, actual, rcond=1e-10)[0].reshape(manifold.ports, manifold.ports, -1)
