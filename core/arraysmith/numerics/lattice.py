@@ -1,0 +1,112 @@
+"""Block-Toeplitz matrices of a rectangular lattice: products by FFT, and T. Chan's circulant preconditioner.
+
+Vectors are shaped (functions, nx, ny). The block between two sites depends only on the offset from the source to the
+test site. The matrix is symmetric, and each function is even or odd under the mirrors in x and in y. So one quadrant
+of offsets and one triangle of each block hold everything, in space and in the spectrum alike.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from arraysmith.model.constants import Complexes, Reals
+from arraysmith.numerics.compiled import core_count, in_parallel, kernel
+
+Tick = Callable[[float], None]
+
+_VALUES_A_TASK = 150_000
+
+
+@dataclass(frozen=True, eq=False)
+class Convolution:
+    """A block-circulant matrix of `periods`, of which vectors meet only the leading corner."""
+
+    spectrum: Complexes  # (pairs of functions in the lower triangle, periods[0] // 2 + 1, periods[1] // 2 + 1)
+    periods: tuple[int, int]
+    parities: Reals  # (functions, 2) of ±1
+
+    def apply(self, vector: Complexes, tick: Tick) -> Complexes:
+        functions, nx, ny = vector.shape
+        across, along = self.periods
+        rows = max(1, _VALUES_A_TASK // (functions * along))
+        workers = core_count() if across > 4 * rows else 1
+        work = fft.fft(vector, across, axis=1, workers=workers)
+
+        # The second transform, the product and its inverse take a few rows at a time, which stay in the cache.
+        def convolve(first: int) -> None:
+            waves = fft.fft(work[:, first : first + rows], along, axis=2)
+            product = np.zeros_like(waves)
+            multiply(self.spectrum, self.parities, first, across, waves, product)
+            work[:, first : first + rows] = fft.ifft(product, axis=2, overwrite_x=True)[..., :ny]
+
+        in_parallel(convolve, range(0, across, rows), tick)
+        return np.ascontiguousarray(fft.ifft(work, axis=1, overwrite_x=True, workers=workers)[:, :nx])
+
+
+def toeplitz(
+    entry: Callable[[int, int], Complexes], parities: Reals, size: tuple[int, int], tick: Tick
+) -> tuple[Convolution, Convolution]:
+    """The matrix, and the inverse of the circulant that is nearest to it.
+
+    `entry(a, b)` gives the coupling of source function b to test function a, for all offsets from (0, 0) up.
+    """
+    tests, sources = np.tril_indices(len(parities))
+    signs = parities[tests] * parities[sources]
+    periods = fft.next_fast_len(2 * size[0] - 1), fft.next_fast_len(2 * size[1] - 1)
+    exact, nearest = (np.empty((len(tests), x // 2 + 1, y // 2 + 1), complex) for x, y in (periods, size))
+    shares = np.outer(*(1 - np.arange(count) / count for count in size))
+
+    def transform(pair: int) -> None:
+        values = entry(tests[pair], sources[pair])
+        exact[pair] = _spectrum(values, signs[pair], periods)
+        nearest[pair] = _spectrum(values * shares, signs[pair], size)
+
+    def invert(rows: slice) -> None:
+        packed = np.moveaxis(nearest[:, rows], 0, -1)
+        blocks = np.empty((*packed.shape[:2], len(parities), len(parities)), complex)
+        blocks[..., sources, tests] = packed * signs.prod(axis=1)
+        blocks[..., tests, sources] = packed
+        packed[:] = np.linalg.inv(blocks)[..., tests, sources]
+
+    in_parallel(transform, range(len(tests)), lambda done: tick(0.8 * done))
+    step = max(1, 2000 // nearest.shape[2])
+    bands = [slice(first, first + step) for first in range(0, nearest.shape[1], step)]
+    in_parallel(invert, bands, lambda done: tick(0.8 + 0.2 * done))
+    return Convolution(exact, periods, parities), Convolution(nearest, size, parities)
+
+
+def _spectrum(values: Complexes, signs: Reals, periods: tuple[int, int]) -> Complexes:
+    """The non-negative frequencies of a quadrant that is continued evenly or oddly to negative offsets."""
+    for sign, period in zip(signs[::-1], periods[::-1], strict=True):
+        count = values.shape[1]
+        wrapped = np.zeros((len(values), period), complex)
+        wrapped[:, :count] = values
+        wrapped[:, period - count + 1 :] += sign * values[:, :0:-1]
+        values = fft.fft(wrapped, overwrite_x=True)[:, : period // 2 + 1].T
+    return values
+
+
+@kernel
+def multiply(spectrum: Complexes, parities: Reals, first: int, across: int, waves: Complexes, out: Complexes) -> None:
+    functions, rows, along = waves.shape
+    stored = spectrum.shape[2]
+    for row in range(rows):
+        mirrored = first + row >= spectrum.shape[1]
+        frequency = across - first - row if mirrored else first + row
+        for a in range(functions):
+            for b in range(functions):
+                x_sign, y_sign = parities[a, 0] * parities[b, 0], parities[a, 1] * parities[b, 1]
+                sign = (x_sign if mirrored else 1.0) * (x_sign * y_sign if b > a else 1.0)
+                high, low = max(a, b), min(a, b)
+                factors, wave, total = spectrum[high * (high + 1) // 2 + low, frequency], waves[b, row], out[a, row]
+                _accumulate(factors, sign, wave[:stored], total[:stored])
+                _accumulate(factors[along - stored : 0 : -1], sign * y_sign, wave[stored:], total[stored:])
+
+
+@kernel
+def _accumulate(factors: Complexes, sign: float, wave: Complexes, total: Complexes) -> None:
+    for j in range(len(total)):
+        term = factors[j] * wave[j]
+        total[j] += complex(sign * term.real, sign * term.imag)

@@ -1,0 +1,1 @@
+"""Huge rectangular arrays of dipoles, with faulty elements (Konno, Chen, Sawaya and Sezai)."""

@@ -1,0 +1,193 @@
+"""The far field of a planar array, and its key figures however narrow the beam."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from arraysmith.fields.directions import angles, phi_hat, radial, theta_hat
+from arraysmith.fields.figures import axial_ratio_db, beamwidth, key_figures
+from arraysmith.fields.lobes import climb, survey
+from arraysmith.model.constants import ETA_0, Complexes, Reals
+from arraysmith.model.pattern import Pattern, decibels
+from arraysmith.model.progress import Progress, portion
+from arraysmith.numerics.lattice import Tick
+from arraysmith.planar.aperture import Aperture, Line, row_factor
+from arraysmith.planar.cell import Cell
+from arraysmith.planar.departures import idle
+from arraysmith.planar.methods import Currents
+
+_LARGEST_SURVEYED = 115.0  # radians from the centre to a corner: 35 × 35 elements at 0.75 λ
+_SAMPLES_A_LOBE = 8
+_SHORT_ROW = 40  # elements, up to which the element's pattern pulls the beam too far for a climb to follow
+_MOST_CHECKED_LOBES = 16
+
+
+def direction_angles(u: Reals, v: Reals) -> tuple[Reals, Reals]:
+    """θ and φ in the upper half space. Cosines beyond the horizon stand for the horizon."""
+    return np.arcsin(np.minimum(np.hypot(u, v), 1)), np.arctan2(v, u)
+
+
+def field_power(cell: Cell, u: Reals, v: Reals, sums: Complexes) -> Reals:
+    """|r·E|² for the array factors `sums` (directions, unknowns)."""
+    return (abs((cell.fields(*direction_angles(u, v)) * sums).sum(axis=-1)) ** 2).sum(axis=0)
+
+
+def lobe_tops(line: Line, strengths: Complexes, edges: Reals) -> tuple[Reals, Complexes]:
+    """Between each two `edges`, the cosine at which rows of `strengths` radiate most, and their array factors there.
+
+    A plot of these shows every lobe at its true height, where plain samples would miss most lobes and alias the rest.
+    """
+    samples = math.ceil(_SAMPLES_A_LOBE * np.diff(edges).max() / line.lobe)
+    cosines = edges[:-1, None] + np.diff(edges)[:, None] * (np.arange(samples) + 0.5) / samples
+    tops, factors = [], []
+    for some in np.array_split(cosines, min(math.ceil(cosines.size / 200_000), len(cosines))):
+        sums = row_factor(line.positions, strengths, some.ravel()).reshape(len(strengths), *some.shape)
+        best = np.arange(len(some)), (abs(sums) ** 2).sum(axis=0).argmax(axis=1)
+        tops.append(some[best])
+        factors.append(sums[:, *best].T)
+    return np.concatenate(tops), np.concatenate(factors)
+
+
+@dataclass(frozen=True, eq=False)
+class Beam:
+    cell: Cell
+    currents: Currents
+    power: float
+    """The accepted power, which gain refers to."""
+
+    @property
+    def lines(self) -> tuple[Line, Line]:
+        return self.currents.aperture.lines
+
+    @property
+    def to_gain(self) -> float:
+        return 2 * math.pi / (ETA_0 * self.power)
+
+    def pattern(self, *parts: Aperture) -> Pattern:
+        """Of all the currents, or of the sum of `parts`."""
+
+        def evaluate(theta: Reals, phi: Reals) -> tuple[Complexes, Complexes]:
+            u, v = np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi)
+            sums = np.sum([part.sums(u, v) for part in parts or (self.currents,)], axis=0)
+            e_theta, e_phi = (self.cell.fields(theta, phi) * sums).sum(axis=-1)
+            return e_theta, e_phi
+
+        width = math.hypot(*(line.positions[-1] + self.cell.extent / 2 for line in self.lines))
+        radius, ground = math.hypot(width, self.cell.extent / 2), self.cell.medium.ground.present
+        return Pattern(evaluate, self.power, radius, width, ground, np.eye(3)[2], too_fine=radius > _LARGEST_SURVEYED)
+
+    def cut(self, axis: int, through: Reals, tick: Tick = idle) -> "Cut":
+        return Cut(self, axis, through, self.currents.collapsed(axis, through[1 - axis], tick))
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """The exact pattern along u or along v, through one direction."""
+
+    beam: Beam
+    axis: int
+    through: Reals
+    strengths: Complexes
+
+    @property
+    def line(self) -> Line:
+        return self.beam.lines[self.axis]
+
+    @property
+    def horizon(self) -> float:
+        return math.sqrt(max(1 - self.through[1 - self.axis] ** 2, 0))
+
+    def envelope(self, edges: Reals) -> tuple[Reals, Reals]:
+        """The cosine and the gain of the highest point between each two `edges`."""
+        cosines, sums = lobe_tops(self.line, self.strengths, edges)
+        both = [cosines, np.full(len(cosines), self.through[1 - self.axis])]
+        return cosines, self.beam.to_gain * field_power(self.beam.cell, both[self.axis], both[1 - self.axis], sums)
+
+    def highest_sidelobe(self) -> float:
+        """The gain of the highest point beyond the first dip on each side of `through`, or 0."""
+        centre, lobe, highest = self.through[self.axis], self.line.lobe, 0.0
+        for side in (-1, 1):
+            room = self.horizon - side * centre
+            if room < lobe / 4:
+                continue
+            near = min(room, 60 * lobe)
+            cosines, gains = self.envelope(np.sort(centre + side * np.linspace(0, near, 961)))
+            cosines, gains = cosines[::side], gains[::side]
+            dips = np.flatnonzero((np.diff(gains) > 0) & (gains[:-1] < gains[0] / 2))
+            beyond = slice(dips[0] if len(dips) else len(gains), None)
+            cosines, gains = cosines[beyond], gains[beyond]
+            if room > near:
+                far = self.envelope(np.sort(centre + side * np.linspace(near, room, 1001)))
+                cosines, gains = np.append(cosines, far[0]), np.append(gains, far[1])
+            if len(gains):
+                edges = np.clip(cosines[gains.argmax()] + np.array([-1, 1]) * lobe / 8, -self.horizon, self.horizon)
+                highest = max(highest, gains.max(), self.envelope(np.linspace(edges[0], edges[1], 33))[1].max())
+        return highest
+
+
+def beam_figures(beam: Beam, steered: Reals, progress: Progress) -> tuple[dict[str, float], tuple[Cut, ...]]:
+    """The key figures but for the directivity. A pattern too fine for a grid also gets its two cuts."""
+    if not beam.pattern().too_fine:
+        figures = key_figures(survey(beam.pattern(), progress))
+        return {name: value for name, value in figures.items() if name != "directivity_dbi"}, ()
+
+    def ticks(start: float, stop: float) -> Tick:
+        step = portion(progress, start, stop)
+        return lambda done: step("Finding the beam", done)
+
+    lobes = _main_lobes(beam, steered)
+    parts = [beam.currents.aperture]
+    if departures := beam.currents.departures:
+        parts.append(departures.near(lobes[0, 0], lobes[0, 1], ticks(0, 0.3)))
+    smooth = beam.pattern(*parts)
+
+    def watched(theta: Reals, phi: Reals) -> tuple[Complexes, Complexes]:
+        progress("Finding the beam", 0.3)
+        return smooth.evaluate(theta, phi)
+
+    nearby = replace(smooth, evaluate=watched)
+    (peak,), (gain,), _ = climb(nearby, radial(*direction_angles(*lobes[:1].T)))
+    theta, phi = angles(peak)
+    if theta < 1e-3 * min(line.lobe for line in beam.lines):
+        theta = phi = np.zeros(())
+    figures = {
+        "gain_dbi": float(decibels(gain)),
+        "peak_theta_deg": round(math.degrees(theta), 7),
+        "peak_phi_deg": round(math.degrees(phi), 5) % 360,
+    }
+    axes = {"beamwidth_theta_deg": theta_hat(theta, phi), "beamwidth_phi_deg": phi_hat(phi)}
+    widths = {name: beamwidth(nearby, peak, along, gain) for name, along in axes.items()}
+    if existing := {name: math.degrees(width) for name, width in widths.items() if width is not None}:
+        figures |= {"beamwidth_deg": min(existing.values()), **existing}
+
+    cuts = beam.cut(0, peak[:2], ticks(0.3, 0.6)), beam.cut(1, peak[:2], ticks(0.6, 0.9))
+    sidelobes = [cut.highest_sidelobe() for cut in cuts]
+    if (others := lobes[1 : 1 + _MOST_CHECKED_LOBES].T).size:
+        sums = beam.currents.sums(others[0], others[1], ticks(0.9, 1))
+        sidelobes += list(beam.to_gain * field_power(beam.cell, others[0], others[1], sums))
+    if max(sidelobes) > 0:
+        figures["sidelobe_db"] = min(float(decibels(max(sidelobes) / gain)), 0.0)
+    figures["axial_ratio_db"] = float(axial_ratio_db(nearby, theta, phi))
+    return figures, cuts
+
+
+def _main_lobes(beam: Beam, steered: Reals) -> Reals:
+    """(lobes, 2): u and v near the tops of the beam and its visible grating lobes, strongest first."""
+    cosines, orders = [], []
+    for line, pitch, centre in zip(beam.lines, beam.cell.pitch, steered, strict=True):
+        period = 2 * np.pi / pitch
+        step = period if len(line) > _SHORT_ROW else min(line.lobe, 0.2) / 10
+        along = centre + step * np.arange(math.ceil((-1 - centre) / step), math.floor((1 - centre) / step) + 1)
+        cosines.append(along)
+        orders.append(np.round((along - centre) / period) * (len(line) > 1))
+    u, v = (grid.ravel() for grid in np.meshgrid(*cosines, indexing="ij"))
+    visible = np.hypot(u, v) <= 1 + 1e-12
+    sums = beam.currents.aperture.grid(*cosines).reshape(beam.cell.unknowns, -1).T
+    u, v, order = u[visible], v[visible], np.add.outer(orders[0], 1j * orders[1]).ravel()[visible]
+    # Of equal lobes the steered one comes first.
+    ranks = np.argsort(
+        -field_power(beam.cell, u, v, sums[visible]) * (1 - 1e-6 * np.hypot(u - steered[0], v - steered[1]))
+    )
+    tops = ranks[np.sort(np.unique(order[ranks], return_index=True)[1])]
+    return np.stack([u[tops], v[tops]], axis=1)

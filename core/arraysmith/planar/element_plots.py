@@ -1,0 +1,124 @@
+"""Maps of the elements' currents and match, and what coupling does round a fault and over the scan."""
+
+import functools
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from arraysmith.model.constants import Complexes, Reals
+from arraysmith.model.pattern import decibels
+from arraysmith.model.plots import Axis, Curve, Limits, LinePlot, MapPlot, Sheet
+from arraysmith.planar.design import PlanarDesign
+from arraysmith.planar.extension import Response, fault_voltages
+from arraysmith.planar.faults import Draw
+from arraysmith.planar.methods import Currents, Prepared
+from arraysmith.planar.scene import spread_indices
+
+IDEAL_REFERENCE = 50.0
+"""The impedance that reflection refers to when the sources are ideal."""
+
+_MOST_CELLS = 200
+_DEVIATION_REACH = 10
+_CLICK_HINT = "Click an element to make it open, again to short it, and again to mend it."
+
+Span = tuple[int, int]
+
+
+def reflection_db(impedances: Complexes, resistance: float) -> Reals:
+    reference = resistance or IDEAL_REFERENCE
+    return decibels(abs(impedances - reference) ** 2 / abs(impedances + reference) ** 2)
+
+
+def element_sheets(design: PlanarDesign, prepared: Prepared, currents: Currents, draw: Draw) -> tuple[Sheet, Sheet]:
+    arms = prepared.cell.arms
+    listed = {"Open": design.faults.open, "Short": design.faults.short}
+    marks = tuple(
+        Curve(name, np.array(at, float)[:, 0], np.array(at, float)[:, 1], "points") for name, at in listed.items() if at
+    )
+
+    @functools.lru_cache(maxsize=2)
+    def sampled(x: Span, y: Span) -> tuple[Complexes, Complexes]:
+        return prepared.impedances(currents, draw, spread_indices(*x, _MOST_CELLS), spread_indices(*y, _MOST_CELLS))
+
+    def element_map(title: str, colour: Axis, value: Callable[[Complexes, Complexes], Reals]) -> MapPlot:
+        def zoom(x_limits: Limits, y_limits: Limits) -> MapPlot:
+            x, y = _span(x_limits, design.size[0]), _span(y_limits, design.size[1])
+            axes = Axis("ix", "", (x[0] - 0.5, x[1] + 0.5), True), Axis("iy", "", (y[0] - 0.5, y[1] + 0.5), True)
+            values, click = value(*sampled(x, y)).T, design.with_next_fault
+            return MapPlot(title, *axes, colour, values, curves=marks, zoom=zoom, click=click, click_hint=_CLICK_HINT)
+
+        return zoom((0, design.size[0]), (0, design.size[1]))
+
+    def current_map(port: int) -> MapPlot:
+        return element_map(f"Current, {arms[port]} arm", Axis("Current", "mA"), lambda i, _: 1e3 * abs(i[port]))
+
+    match = (
+        element_map(f"Active resistance, {arms[0]} arm", Axis("Resistance", "Ω"), lambda _, z: z[0].real),
+        element_map(f"Active reactance, {arms[0]} arm", Axis("Reactance", "Ω"), lambda _, z: z[0].imag),
+        element_map(
+            "Active reflection" + ", worse arm" * (len(arms) > 1),
+            Axis("Reflection", "dB"),
+            lambda _, z: reflection_db(z, design.source_resistance).max(axis=0),
+        ),
+    )
+    sampling = f" Each cell is one element of those that it covers: zoom in to {_MOST_CELLS} across to see them all."
+    sampling *= max(design.size) > _MOST_CELLS
+    return (
+        Sheet("Currents", tuple(map(current_map, range(len(arms)))), f"Peak currents at the ports.{sampling}"),
+        Sheet("Match", match, f"Without the source resistance. Faulty elements are blank.{sampling}"),
+    )
+
+
+def _span(limits: Limits, count: int) -> Span:
+    first, last = math.floor(min(limits) + 0.5), math.ceil(max(limits) - 0.5)
+    first = min(max(first, 0), count - 1)
+    return first, min(max(last, first), count - 1)
+
+
+def coupling_sheet(design: PlanarDesign, small: Prepared, response: Response) -> Sheet:
+    """`small` is the fault-free array by IEM, whose table is the small array's, and `response` that of its centre."""
+    cell, (ix, iy) = small.cell, response.place
+    mutuals = np.einsum("pnxy,nq->xyqp", response.currents, cell.gaps)
+    weights = np.outer(*small.small_weights)
+    flowing = np.moveaxis(small.perfect.table * weights, 0, -1) @ cell.gaps
+    voltages = weights[ix, iy] * fault_voltages(cell, mutuals[ix, iy], flowing[ix, iy] / weights[ix, iy])
+    spans = [
+        (max(-at, -_DEVIATION_REACH), min(n - 1 - at, _DEVIATION_REACH))
+        for at, n in zip((ix, iy), weights.shape, strict=True)
+    ]
+    axes = [Axis(f"Elements along {n}", "", (a - 0.5, b + 0.5), True) for n, (a, b) in zip("xy", spans, strict=True)]
+    maps = []
+    for name, added in zip(("an open", "a short"), voltages, strict=True):
+        deviations = decibels(abs((mutuals @ added)[..., 0] / flowing[..., 0]) ** 2)
+        deviations[ix, iy] = np.nan
+        shown = deviations[ix + spans[0][0] : ix + spans[0][1] + 1, iy + spans[1][0] : iy + spans[1][1] + 1]
+        maps.append(MapPlot(f"Round {name}", axes[0], axes[1], Axis("|ΔY / Y|", "dB", (-70, -10)), shown.T))
+    caption = (
+        f"At the centre of {weights.shape[0]} × {weights.shape[1]} elements, with all coupling: how one fault changes "
+        f"the active admittance of the {cell.arms[0]} arms round it, and the active impedance as the beam scans."
+    )
+    return Sheet("Coupling", (*maps, _scan_plot(design, small, mutuals)), caption)
+
+
+def scan_impedances(small: Prepared, mutuals: Complexes, theta: Reals, phi: float) -> Complexes:
+    """(angles, ports) of the small array's centre. By reciprocity its one response gives its current for any beam."""
+    cell, rows = small.cell, []
+    shares = math.cos(phi), math.sin(phi)
+    for weights, pitch, steered, share in zip(small.small_weights, cell.pitch, small.cosines, shares, strict=True):
+        middle = len(weights) // 2
+        phases = np.outer(steered - share * np.sin(theta), pitch * (np.arange(len(weights)) - middle))
+        rows.append(weights / weights[middle] * np.exp(1j * phases))
+    flowing = np.einsum("ax,ay,xyp->ap", rows[0], rows[1], np.einsum("xyqp,q->xyp", mutuals, cell.drive), optimize=True)
+    return cell.drive / flowing - cell.resistance
+
+
+def _scan_plot(design: PlanarDesign, small: Prepared, mutuals: Complexes) -> LinePlot:
+    theta = np.linspace(-89, 89, 713)
+    impedances = scan_impedances(small, mutuals, np.radians(theta), math.radians(design.steer.phi))
+    curves = []
+    for arm, values in zip(small.cell.arms, impedances.T, strict=True):
+        curves += [Curve(f"R, {arm} arm", theta, values.real), Curve(f"X, {arm} arm", theta, values.imag, "dashed")]
+    curves.append(Curve("Beam", np.array([design.steer.theta]), np.zeros(1), "marks"))
+    title = f"Scan at φ = {design.steer.phi:g}°"
+    return LinePlot(title, Axis("θ", "°", (-90, 90)), Axis("Active impedance", "Ω"), tuple(curves))

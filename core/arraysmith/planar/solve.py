@@ -1,0 +1,220 @@
+"""Solves a planar design."""
+
+import functools
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from arraysmith.fields.directions import radial
+from arraysmith.model import interim
+from arraysmith.model.errors import InputError, Notice
+from arraysmith.model.pattern import decibels
+from arraysmith.model.plots import Sheet
+from arraysmith.model.progress import COMPILING, Progress, portion, silent
+from arraysmith.model.result import Result, Table
+from arraysmith.model.scene import Scene
+from arraysmith.numerics import lattice
+from arraysmith.numerics.compiled import must_compile
+from arraysmith.numerics.serial_blas import serial_blas
+from arraysmith.planar import beam_plots, element_plots, scene, stamps
+from arraysmith.planar.accuracy import Comparison, compare
+from arraysmith.planar.beam import Beam, Cut, beam_figures, field_power
+from arraysmith.planar.design import PlanarDesign
+from arraysmith.planar.faults import Draw
+from arraysmith.planar.fullwave import TOLERANCE, Convergence
+from arraysmith.planar.methods import Currents, Prepared, cell_of, central_response, prepare
+from arraysmith.planar.planning import check_geometry, choose_method, design_notices
+from arraysmith.planar.trials import POINTING, Experiment, Study, run_trials
+
+MOST_TABLED_ELEMENTS = 10_000
+_MOST_RIPPLE = 0.03
+_DENSEST_COMPENSATED = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class _Solved:
+    """The design under its own draw of faults and errors."""
+
+    design: PlanarDesign
+    prepared: Prepared
+    draw: Draw
+    beam: Beam
+    cuts: tuple[Cut, ...]
+    metrics: dict[str, float]
+    convergence: Convergence
+    retained: list[object]
+
+    @functools.cached_property
+    @serial_blas()
+    def sheets(self) -> tuple[Sheet, ...]:
+        design, prepared, metrics = self.design, self.prepared, self.metrics
+        peak = radial(*np.radians([metrics["peak_theta_deg"], metrics["peak_phi_deg"]]))[:2]
+        coherence, top = 10 ** (metrics["relative_gain_db"] / 10), metrics["gain_dbi"]
+        small, central = prepare(design, "iem", silent), central_response(design, silent)
+        self.retained.extend([small, central])
+        return (
+            *([beam_plots.cut_sheet(self.cuts, top)] if self.cuts else []),
+            beam_plots.uv_sheet(design, self.beam, prepared.lines, coherence, peak, top, prepared.cosines),
+            *element_plots.element_sheets(design, prepared, self.beam.currents, self.draw),
+            element_plots.coupling_sheet(design, small, central),
+        )
+
+    def views(self) -> dict[str, Scene]:
+        if self.design.elements <= scene.MOST_WIRED:
+            return {}
+        ix, iy = scene.corner_indices(self.design)
+        currents, states = self.beam.currents.at(ix, iy), self.draw.at(ix, iy)[0]
+        return {"Wires at a corner": scene.wire_scene(self.design, self.prepared.cell, ix, iy, currents, states)}
+
+
+@serial_blas()
+def solve(design: PlanarDesign, progress: Progress) -> Result:
+    progress("Checking the model", 0)
+    check_geometry(design)
+    cell = cell_of(design)
+    method = choose_method(design, cell)
+    if must_compile(lattice.multiply) or (
+        method != "full-wave" and design.has_faults and must_compile(stamps.stamp_rows)
+    ):
+        progress(COMPILING, 0)
+    shares = np.cumsum([0, 1, 2 * bool(design.accuracy), 7 * bool(design.trials)])
+    own, checking, trying = (portion(progress, *shares[n : n + 2] / shares[-1]) for n in range(3))
+
+    solved = _solve_once(design, prepare(design, method, portion(own, 0, 0.5)), portion(own, 0.5, 1))
+    prepared, currents = solved.prepared, solved.beam.currents
+    plain = Result(
+        design,
+        solved.metrics,
+        {"ports": _port_table(prepared, currents, solved.draw)} if design.elements <= MOST_TABLED_ELEMENTS else {},
+        (*design_notices(design, cell, method), *_doubts(design, prepared)),
+        scene.current_scene(design, cell, currents, solved.draw.at(*scene.shown_indices(design))[0]),
+        solved.beam.pattern(),
+        _views=solved.views,
+        _retained=solved,
+    )
+    comparison = study = None
+    if design.accuracy:
+        interim.offer(functools.partial(_completed, plain, solved, None, None))
+        comparison = compare(design, design.accuracy, checking)
+    if design.trials:
+
+        def offer(so_far: Study | None) -> None:
+            interim.offer(functools.partial(_completed, plain, solved, comparison, so_far))
+
+        offer(None)
+        study = run_trials(Experiment(design, prepared), design.trials.count, trying, offer)
+    progress("Done", 1)
+    return _completed(plain, solved, comparison, study)
+
+
+def _solve_once(design: PlanarDesign, prepared: Prepared, progress: Progress) -> _Solved:
+    cell, draw = prepared.cell, prepared.draw(design)
+    currents, convergence = prepared.under(draw, portion(progress, 0, 0.5))
+    powers = prepared.powers(currents, draw, lambda done: progress("Adding up the power", 0.5 + 0.2 * done))
+    if powers.faults == design.elements:
+        raise InputError("every element is faulty, so nothing is radiated", key="faults")
+    if not powers.accepted > 0:
+        raise InputError("the array accepts no power by this method. Check the element, or use full-wave", key="method")
+    beam = Beam(cell, currents, powers.accepted)
+    figures, cuts = beam_figures(beam, prepared.cosines, portion(progress, 0.7, 0.95))
+
+    u, v = prepared.cosines[:, None]
+    sums = currents.sums(u, v, lambda done: progress("Summing the faults", 0.95 + 0.05 * done))
+    found, perfect = (float(field_power(cell, u, v, each)[0]) for each in (sums, prepared.perfect.sums(u, v)))
+    relative = 1.0 if draw.is_perfect else found / max(perfect, 1e-300)
+    radiated = powers.accepted
+    if prepared.method == "uncoupled":
+        radiated = prepared.uncoupled_power(currents, powers.accepted, relative)
+    gain = figures.pop("gain_dbi")
+    metrics = {"directivity_dbi": gain + float(decibels(powers.accepted / radiated)), "gain_dbi": gain}
+    if cell.resistance:
+        available = powers.squared_voltages / (8 * cell.resistance)
+        metrics["realized_gain_dbi"] = gain + float(decibels(powers.accepted / available))
+    metrics |= {"relative_gain_db": float(decibels(relative)), **figures}
+    metrics |= {"elements": design.elements, "faulty_elements": powers.faults}
+    return _Solved(design, prepared, draw, beam, cuts, metrics, convergence, [])
+
+
+def _completed(plain: Result, solved: _Solved, comparison: Comparison | None, study: Study | None) -> Result:
+    """The result with its studies, as far as they have got."""
+    design, metrics, notices = solved.design, dict(plain.metrics), list(plain.warnings)
+    convergence = functools.reduce(
+        Convergence.worst, (each.convergence for each in (comparison, study) if each), solved.convergence
+    )
+    solution = {"method": solved.prepared.method, "residual": convergence.residual, "products": convergence.products}
+    tables: dict[str, Table] = {"solution": {name: np.array([value]) for name, value in solution.items()}}
+    tables |= plain.tables
+    if solved.prepared.method == "full-wave":
+        metrics["residual"] = solved.convergence.residual
+    if not convergence.converged:
+        text = (
+            f"The iteration did not converge: after {convergence.products} products the residual is "
+            f"{convergence.residual:.2g}, and it should be below {TOLERANCE:g}. The currents are in doubt by at least "
+            "as much. A source resistance, or a beam further from a grating lobe's onset, helps it."
+        )
+        notices.append(Notice(text, "method"))
+    if comparison:
+        tables["accuracy"] = comparison.table()
+    elif design.accuracy:
+        notices.append(Notice("The accuracy check is not done.", "accuracy"))
+
+    done = len(study.outcomes) if study else 0
+    if design.trials and done < design.trials.count:
+        notices.append(Notice(f"Only {done:,} of the {design.trials.count:,} trials are done.", "trials.count"))
+    if study:
+        tables |= study.tables()
+        metrics |= {"trials": done, "pointing_error_deg": float(study.outcomes[..., POINTING].max())}
+    tolerance = None
+    if receiver := design.receiver:
+        size, distance = (length.metres(design.wavelength) for length in (receiver.size, receiver.distance))
+        tolerance = metrics["pointing_tolerance_deg"] = math.degrees(math.atan(size / 2 / distance))
+        if study and (missed := int((study.outcomes[..., POINTING] > tolerance).sum())):
+            text = f"In {missed:,} of {done * len(study.ratios):,} trials the beam's peak misses the receiver."
+            notices.append(Notice(text, "receiver"))
+
+    def sheets() -> tuple[Sheet, ...]:
+        statistics = beam_plots.trial_sheets(study, tolerance) if study else ()
+        return (*solved.sheets, *statistics, *(comparison.sheets() if comparison else ()))
+
+    return replace(plain, metrics=metrics, tables=tables, warnings=tuple(notices), _sheets=sheets)
+
+
+def _port_table(prepared: Prepared, currents: Currents, draw: Draw) -> Table:
+    flowing, impedances = (
+        np.moveaxis(each, 0, -1) for each in prepared.impedances(currents, draw, *prepared.everywhere)
+    )
+    working = ix, iy, port = np.nonzero(np.isfinite(impedances))
+    return {
+        "ix": ix,
+        "iy": iy,
+        "arm": np.array(prepared.cell.arms)[port],
+        "resistance_ohm": impedances[working].real,
+        "reactance_ohm": impedances[working].imag,
+        "reflection_db": element_plots.reflection_db(impedances[working], prepared.cell.resistance),
+        "current_a": abs(flowing[working]),
+        "current_phase_deg": np.angle(flowing[working], True),
+    }
+
+
+def _doubts(design: PlanarDesign, prepared: Prepared) -> list[Notice]:
+    """Where an approximate method is used beyond what it assumes."""
+    notices = []
+    if prepared.method in ("iem", "iem-lac"):
+        flowing = np.tensordot(prepared.cell.gaps.T, prepared.perfect.table, 1)
+        ripple = 0.0
+        for axis, (kept, count) in enumerate(zip(prepared.array.size, design.size, strict=True)):
+            if count > kept:
+                row = np.take(flowing, flowing.shape[2 - axis] // 2, axis=2 - axis)
+                reach, middle = max(kept // 5, 1), row[:, [kept // 2]]
+                ripple = max(ripple, abs(row[:, kept // 2 - reach : kept // 2 + reach + 1] / middle - 1).max())
+        if ripple > _MOST_RIPPLE:
+            text = (
+                f"The currents still vary by {100 * ripple:.0f} % across the middle of the small array, so their "
+                "extension is in doubt by about as much. Use a larger small array, or full-wave."
+            )
+            notices.append(Notice(text, "small_array"))
+    if prepared.method == "iem-lac" and max(design.faults.ratio, *design.trial_ratios, 0) > _DENSEST_COMPENSATED:
+        text = "LAC adds up single faults, which is rough above 30 % of them. Run the accuracy check at this ratio."
+        notices.append(Notice(text, "faults.ratio"))
+    return notices
