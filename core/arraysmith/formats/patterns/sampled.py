@@ -1,0 +1,128 @@
+"""Makes a pattern of the samples in a file, and says what they cover and how far to trust them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from arraysmith.fields.lobes import survey
+from arraysmith.formats.patterns.pattern_file import PatternFile
+from arraysmith.model.constants import ETA_0, Complexes, Reals
+from arraysmith.model.errors import InputError, Notice
+from arraysmith.model.pattern import Pattern
+from arraysmith.numerics.sphere_spline import Patch, SphereSpline, roughness
+from arraysmith.numerics.sphere_table import SphereTable, tabulate
+
+WEAKEST_FIELD = 1e-60
+_WIDEST_ANGLE = 720
+_TOO_ROUGH = 0.1
+_NEGLECTED = 0.01  # the share of the field that may be finer than the electrical size says
+_MOST_NAMED = 6
+_POWER_TOLERANCE_DB = 0.3
+
+
+def pairs(columns: Reals) -> Complexes:
+    """Columns of real and imaginary parts, as complex columns."""
+    return columns[:, ::2] + 1j * columns[:, 1::2]
+
+
+def from_samples(
+    theta: Reals,
+    phi: Reals,
+    volts: Complexes,
+    frequency: float | None,
+    *,
+    power: float | None = None,
+    level: str = "gain",
+    customary: tuple[float, str] | None = None,
+    notes: Sequence[str] = (),
+) -> PatternFile:
+    """`volts` is r·E_θ and r·E_φ, shaped (samples, 2), at angles in degrees. `level` refers to `power`, if given.
+
+    `customary` is a power to assume where there is none and none can be integrated, with the warning that says so.
+    """
+    if (widest := max(np.abs(theta).max(), np.abs(phi).max())) > _WIDEST_ANGLE:
+        raise InputError(f"angles must lie within ±{_WIDEST_ANGLE}° (got {widest:g}°)")
+    table = tabulate(theta, phi, volts)
+    spline = SphereSpline(table)
+    whole = any(patch.closed and patch.theta[0] == 0 and patch.theta[-1] == 180 for patch in spline.patches)
+    above = table.theta < 90 + 1e-6
+    over_ground = whole and math.isclose(table.theta[above][-1], 90) and not table.field[~above].any()
+    if over_ground:
+        # A spline through the step at the horizon would ring on both sides of it.
+        spline = SphereSpline(SphereTable(table.theta[above], table.phi, table.field[above]))
+
+    def evaluate(theta: Reals, phi: Reals) -> tuple[Complexes, Complexes]:
+        field = spline(theta, phi)
+        if over_ground:
+            field[:, np.cos(theta) < -1e-9] = 0
+        return field[0], field[1]
+
+    squares = np.nan_to_num((np.abs(table.field) ** 2).sum(axis=-1))
+    if squares.max() < WEAKEST_FIELD**2:
+        raise InputError("the field is zero in every direction")
+    row, column = np.unravel_index(np.argmax(squares >= squares.max() * (1 - 1e-9)), squares.shape)
+    radius, width = (max(_detail(patch, axis) for patch in spline.patches) for axis in (0, 1))
+    pattern = Pattern(evaluate, power or 2 * np.pi * squares.max() / ETA_0, max(radius, width), width, over_ground)
+    notes = [*notes, *_sparseness(spline.patches)]
+    if whole:
+        share = survey(pattern).radiated_share
+        if power is None:
+            pattern, level = replace(pattern, power=pattern.power * share), "directivity"
+        elif (excess := 10 * math.log10(share)) > _POWER_TOLERANCE_DB or (
+            level == "directivity" and excess < -_POWER_TOLERANCE_DB
+        ):
+            notes.append(f"The field carries {share:.3g} times the power that the file's {level} refers to.")
+    elif power is None and customary:
+        pattern = replace(pattern, power=customary[0])
+        notes.append(customary[1])
+    elif power is None:
+        level = "relative"
+        notes.append("The file states no power and covers part of the sphere, so levels are relative to its peak.")
+    coverage = "" if whole else _coverage(spline.patches)
+    strongest = (float(table.theta[row]), float(table.phi[column]))
+    return PatternFile("", frequency, pattern, coverage, level, tuple(map(Notice, notes)), strongest)
+
+
+def _step(patch: Patch, axis: int) -> float:
+    return float(np.median(np.diff((patch.theta, patch.phi)[axis])))
+
+
+def _detail(patch: Patch, axis: int) -> float:
+    """The highest harmonic of note along θ or φ, which stands for the electrical size that no file states."""
+    if patch.field.shape[axis] == 1:
+        return 1.0
+    turn = 2 * math.asin(min(1.0, (roughness(patch.field, axis) / _NEGLECTED) ** (1 / 6)))
+    return min(max(1.0, turn / math.radians(_step(patch, axis))), 1e6)
+
+
+def _sparseness(patches: Sequence[Patch]) -> list[str]:
+    notes = []
+    for axis, name in enumerate("θφ"):
+        if rough := [patch for patch in patches if roughness(patch.field, axis) > _TOO_ROUGH]:
+            notes.append(
+                f"The field changes too fast for its steps of {_step(rough[0], axis):.3g}° in {name}. "
+                "Values between the samples, and the key figures, are estimates."
+            )
+    return notes
+
+
+def _coverage(patches: Sequence[Patch]) -> str:
+    def span(angles: Reals) -> str:
+        ends = dict.fromkeys(f"{round(angle, 4) + 0.0:.5g}°".replace("-", "−") for angle in angles[[0, -1]])
+        return " to ".join(ends)
+
+    def listed(spans: Sequence[str]) -> str:
+        if len(spans) > _MOST_NAMED:
+            spans = [*spans[: _MOST_NAMED - 1], f"{len(spans) - _MOST_NAMED + 1:,} more"]
+        return " and ".join(filter(None, [", ".join(spans[:-1]), spans[-1]]))
+
+    by_theta: dict[str, list[str]] = {}
+    for patch in sorted(patches, key=lambda patch: (patch.theta[0], patch.phi[0])):
+        by_theta.setdefault(span(patch.theta), []).append("every φ" if patch.closed else span(patch.phi))
+    by_phi: dict[str, list[str]] = {}
+    for theta, phis in by_theta.items():
+        by_phi.setdefault("every φ" if "every φ" in phis else f"φ = {listed(phis)}", []).append(theta)
+    parts = listed([f"θ = {listed(thetas)} at {phi}" for phi, thetas in by_phi.items()])
+    return f"The file covers only {parts}. Other directions have no data, and the peak is the highest point of these."
