@@ -275,5 +275,7 @@ def test_the_command_prints_figures_and_keeps_warnings_off_standard_output(tmp_p
 
 
 def test_the_list_of_formats_loads_no_heavy_library():
-    script = "import sys, arraysmith.formats.patterns; sys.exit(bool({'scipy', 'numba', 'finufft'} & set(sys.modules)))"
-    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+    script = "import sys, arraysmith; old = {*sys.modules}\nimport arraysmith.formats.patterns\n"
+    script += "print(*sys.modules.keys() - old)"
+    added = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, text=True).stdout
+    assert not re.search("scipy|numba|finufft", added)
