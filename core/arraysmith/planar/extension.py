@@ -147,6 +147,7 @@ def stamp_rules(cell: Cell, aperture: Aperture, responses: Complexes | None) -> 
     inner_parts = parts[kept_x // 2, kept_y // 2]
     own = np.zeros((1 + unknowns + ports, side, side, unknowns), complex)
     own[: 1 + unknowns, centre, centre] = np.vstack([table[inner], np.eye(unknowns)])
+    answers: Complexes
     if responses is None:
         strengths, answers = np.stack([-table, -table], axis=2), np.zeros((2, ports, ports), complex)
     else:
