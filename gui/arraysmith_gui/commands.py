@@ -2,23 +2,19 @@
 
 import functools
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QToolButton
 
-import arraysmith
-from arraysmith.formats.files import write_atomically
 from arraysmith.model.errors import InputError
-from arraysmith.model.kind import Conversion, Kind, Writer
-from arraysmith.model.result import Result
-from arraysmith.present import wording
+from arraysmith.model.kind import Conversion, Kind
 from arraysmith.present.palette import Palette
 from arraysmith.project.examples import examples
 from arraysmith.project.kinds import KINDS, design_from, kind_of
 from arraysmith_gui import dialogs
+from arraysmith_gui.exports import Exports
 from arraysmith_gui.help import fill_help_menu
 from arraysmith_gui.theme import THEMES, icon
 
@@ -72,9 +68,11 @@ class Commands(QObject):
         self.live.setCheckable(True)
         self.live.setChecked(solver.live)
         self.live.setToolTip("Solve after each edit, when that takes no more than a few seconds (Ctrl+L)")
-        self.report = make("&Report…", "file-pdf-box", "Ctrl+R", lambda: files.report(False))
-        self.report_all = make("Report of all &designs…", "", "Ctrl+Shift+R", lambda: files.report(True))
-        self.export_menu = self._filled_menu("&Export", self._fill_exports)
+        self.report = make("&Report…", "file-document-outline", "Ctrl+R", self._show_report)
+        exports = Exports(solver, files, window.workspace)
+        self.export_menu = self._filled_menu("&Export", exports.fill)
+        self.copy_plot = make("Copy the &plot", "", "Ctrl+Shift+C", exports.copy_plot)
+        self.copy_view = make("Copy the &3D view", "", "", exports.copy_view)
         self._icons[self.export_menu.menuAction()] = "export-variant"
         self.recent_menu = self._filled_menu("Open &recent", self._fill_recent)
         self.convert_menu = self._filled_menu("&Convert", self._fill_conversions)
@@ -120,6 +118,8 @@ class Commands(QObject):
         def refill() -> None:
             self._window.workspace.commit()
             menu.clear()
+            for submenu in menu.findChildren(QMenu):
+                submenu.deleteLater()
             fill(menu)
 
         menu = QMenu(title, self._window)
@@ -140,13 +140,23 @@ class Commands(QObject):
                 self.save_as,
                 None,
                 self.report,
-                self.report_all,
                 self.export_menu,
                 None,
                 self.close,
                 self.quit,
             ],
-            "&Edit": [self.undo, self.redo, None, self.rename, self.duplicate, self.convert_menu, self.delete],
+            "&Edit": [
+                self.undo,
+                self.redo,
+                None,
+                self.rename,
+                self.duplicate,
+                self.convert_menu,
+                self.delete,
+                None,
+                self.copy_plot,
+                self.copy_view,
+            ],
             "&Solve": [self.solve, self.stop, self.live],
             "&View": [window.workspace.viewport.views, None, *self.themes.actions(), None, reset],
         }
@@ -176,7 +186,15 @@ class Commands(QObject):
     def _update(self) -> None:
         window, history = self._window, self._window.document.history
         has_design = window.document.design is not None
-        for action in (self.rename, self.duplicate, self.delete, self.solve, self.report, self.report_all):
+        for action in (
+            self.rename,
+            self.duplicate,
+            self.delete,
+            self.solve,
+            self.report,
+            self.copy_plot,
+            self.copy_view,
+        ):
             action.setEnabled(has_design)
         for menu in (self.export_menu, self.convert_menu):
             menu.menuAction().setEnabled(has_design)
@@ -214,37 +232,7 @@ class Commands(QObject):
         except InputError as error:
             dialogs.show_error(self._window, str(error))
 
-    def _fill_exports(self, menu: QMenu) -> None:
-        standing = self._window.solver.standing
-        if standing is None:
-            return
+    def _show_report(self) -> None:
+        from arraysmith_gui.report_dialog import ReportDialog  # typst and Jinja are not needed until now
 
-        def add(title: str, suffix: str, write: Callable[[Path], None]) -> None:
-            menu.addAction(f"{title} ({suffix})…", functools.partial(self._window.files.export, title, suffix, write))
-
-        design = standing.design
-        for suffix, writer in kind_of(design).writers.items():
-            if standing.fresh or not writer.from_result:
-                add(
-                    writer.title,
-                    suffix,
-                    functools.partial(_write, writer, standing.result if writer.from_result else design),
-                )
-        if standing.result is None or not standing.fresh:
-            menu.addAction("Solve the design to export its results").setEnabled(False)
-            return
-        result: Result = standing.result
-        menu.addSeparator()
-        if result.port_count:
-            add("Touchstone", f".s{result.port_count}p", functools.partial(arraysmith.export, result))
-        if result.pattern is not None:
-            port = self._window.workspace.patterns.choices.port or None
-            title = f"Embedded pattern of port {port}" if port else "Pattern"
-            add(title, ".csv", functools.partial(arraysmith.export, result, table="pattern", port=port))
-        for name in result.tables:
-            add(wording.label(name), ".csv", functools.partial(arraysmith.export, result, table=name))
-        add("All figures and tables", ".json", functools.partial(arraysmith.export, result))
-
-
-def _write(writer: Writer, subject: object, path: Path) -> None:
-    write_atomically(path, writer.write(subject))
+        ReportDialog(self._window, self._window.document, self._window.solver, self._window.files).open()

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from arraysmith.model.design import Design
 from arraysmith.model.links import relative_to
+from arraysmith.model.report_settings import ReportSettings
 from arraysmith.project.file import Project
 
 
@@ -18,6 +19,7 @@ from arraysmith.project.file import Project
 class _State:
     designs: Mapping[int, Design]  # by a number that stays with a design through edits and renaming
     selected: int | None
+    report: ReportSettings = field(default_factory=ReportSettings)
 
 
 class _Change(QUndoCommand):
@@ -76,14 +78,14 @@ class Document(QObject):
 
     @property
     def project(self) -> Project:
-        return replace(self._opened, designs=tuple(self.designs.values()))
+        return replace(self._opened, designs=tuple(self.designs.values()), report=self._state.report)
 
     def open(self, project: Project, path: Path | None, title: str, selected: int = 0) -> None:
         """`path` is where Save writes, and is None for a deck, an example or a new project."""
         self._opened, self.path, self.title, self.drafts = project, path, title, {}
         self.history.clear()
         designs = {next(self._numbers): design for design in project.designs}
-        self.restore(_State(designs, list(designs)[selected] if designs else None))
+        self.restore(_State(designs, list(designs)[selected] if designs else None, project.report))
 
     def mark_saved(self, path: Path) -> None:
         self.path, self.title = path, path.stem
@@ -114,14 +116,18 @@ class Document(QObject):
         if design != self.design:
             designs = {**self.designs, self.selected: design}
             Project(tuple(designs.values()))  # refuses a name that is taken
-            self._push(description, _State(designs, self.selected), gesture)
+            self._push(description, replace(self._state, designs=designs), gesture)
+
+    def set_report(self, report: ReportSettings) -> None:
+        if report != self._state.report:
+            self._push("change the report's settings", replace(self._state, report=report))
 
     def add(self, design: Design) -> None:
         taken = {other.name for other in self.designs.values()}
         names = itertools.chain([design.name], (f"{design.name} {count}" for count in itertools.count(2)))
         named = design.edit({"name": next(name for name in names if name not in taken)})
         number = next(self._numbers)
-        self._push(f"add {named.name}", _State({**self.designs, number: named}, number))
+        self._push(f"add {named.name}", _State({**self.designs, number: named}, number, self._state.report))
 
     def rename(self, number: int, name: str) -> None:
         self.select(number)
@@ -134,7 +140,7 @@ class Document(QObject):
         self.drafts = {key: text for key, text in self.drafts.items() if key[0] != self.selected}
         self._push(
             f"delete {self.designs[self.selected].name}",
-            _State(rest, list(rest)[min(place, len(rest) - 1)] if rest else None),
+            _State(rest, list(rest)[min(place, len(rest) - 1)] if rest else None, self._state.report),
         )
 
     def _push(self, description: str, state: _State, gesture: object = None) -> None:

@@ -9,15 +9,11 @@ from typing import Any
 from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QWidget
 
-from arraysmith.model.design import Design
 from arraysmith.model.errors import InputError
-from arraysmith.model.progress import Progress, portion
-from arraysmith.model.result import Result
+from arraysmith.model.progress import Progress
 from arraysmith.project.file import PROJECT_SUFFIX, Project, is_project_file, load, save
-from arraysmith.project.kinds import solve
 from arraysmith_gui import dialogs
 from arraysmith_gui.document import Document
-from arraysmith_gui.solving import Solver, Standing
 from arraysmith_gui.workers import Lane
 from arraysmith_resources import EXAMPLES
 
@@ -30,10 +26,10 @@ class Files(QObject):
     recent_changed = Signal()
     announced = Signal(str)
 
-    def __init__(self, window: QWidget, document: Document, solver: Solver, settings: QSettings) -> None:
+    def __init__(self, window: QWidget, document: Document, settings: QSettings) -> None:
         super().__init__(window)
         self.reading_lane, self.writing_lane = Lane(self), Lane(self)
-        self._window, self._document, self._solver, self._settings = window, document, solver, settings
+        self._window, self._document, self._settings = window, document, settings
         self._seen_on_disk: bytes | None = None
 
     @property
@@ -75,6 +71,7 @@ class Files(QObject):
         self._seen_on_disk = _content(path)
         self._document.open(project, path, source.stem, selected)
         self.opened.emit()
+        self.announced.emit(" ".join(project.warnings))
         if not is_example:
             self._remember(source)
 
@@ -91,28 +88,20 @@ class Files(QObject):
         path = self._ask_for_name("Project", self._document.title, PROJECT_SUFFIX)
         return path is not None and self._save_to(path)
 
-    def report(self, whole_project: bool) -> None:
-        standing = self._solver.standing
-        if standing is None:
-            return
-        standings = list(self._solver.standings.values()) if whole_project else [standing]
-        if path := self._ask_for_name(
-            "Report", self._document.title if whole_project else standing.design.name, ".pdf"
-        ):
-            self._write(path, functools.partial(_write_report, [_result_or_design(each) for each in standings], path))
-
-    def export(self, title: str, suffix: str, write: Callable[[Path], None]) -> None:
+    def export(self, title: str, suffix: str, write: Callable[[Path, Progress], object], stem: str = "") -> bool:
+        """Asks for a name, and writes on a worker. False means that the user backed out."""
         assert self._document.design is not None
-        if path := self._ask_for_name(title, self._document.design.name, suffix):
-            self._write(path, lambda progress: write(path))
+        path = self._ask_for_name(title, stem or self._document.design.name, suffix)
+        return path is not None and self._write(path, functools.partial(write, path))
 
-    def _write(self, path: Path, work: Callable[[Progress], object]) -> None:
+    def _write(self, path: Path, work: Callable[[Progress], object]) -> bool:
         if self.writing_lane.busy and not dialogs.confirm(
             self._window, "Another file is still being written. Stop that?"
         ):
-            return
+            return False
         self._settings.setValue("folder", str(path.parent))
         self.writing_lane.submit(work, lambda _: self.announced.emit(f"Wrote {path}"), self._show_error)
+        return True
 
     def _save_to(self, path: Path) -> bool:
         try:
@@ -148,25 +137,3 @@ def _content(path: Path | None) -> bytes | None:
         return path.read_bytes() if path else None
     except OSError:
         return None
-
-
-def _result_or_design(standing: Standing) -> Result | Design:
-    return standing.result if standing.result is not None and standing.fresh else standing.design
-
-
-def _write_report(subjects: list[Result | Design], path: Path, progress: Progress) -> None:
-    """A design without an up-to-date result is solved first."""
-    from arraysmith.present.report import write_report
-
-    results = []
-    for index, subject in enumerate(subjects):
-        if isinstance(subject, Result):
-            results.append(subject)
-            continue
-        try:
-            results.append(
-                solve(subject, portion(progress, index / len(subjects) / 2, (index + 1) / len(subjects) / 2))
-            )
-        except InputError as error:
-            raise error.within(f"No report was written, because “{subject.name}” cannot be solved") from None
-    write_report(results, path, portion(progress, 0.5, 1))

@@ -119,8 +119,8 @@ class Solver(QObject):
             if standing is self._solving:
                 self.lane.cancel()
             standing.design, standing.previewed, standing.problem, standing.stopped = design, False, None, False
-            if standing.result and standing.result.design.model_copy(update={"name": design.name}) == design:
-                standing.result = _renamed(standing.result, design)
+            if standing.result and standing.result.design.solves_as(design):
+                standing.result = _relabelled(standing.result, design)
         if all(standing is not self._solving for standing in self.standings.values()):
             self.lane.cancel()
             self._solving = None
@@ -188,7 +188,7 @@ def _solve_for_display(design: Design, interim: _Interim, progress: Progress) ->
     return _ready_to_show(result)
 
 
-def _renamed(result: Result, design: Design) -> Result:
+def _relabelled(result: Result, design: Design) -> Result:
     """A copy that keeps the plots that are already worked out."""
     renamed = copy.copy(result)
     object.__setattr__(renamed, "design", design)

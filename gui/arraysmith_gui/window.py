@@ -31,7 +31,7 @@ class MainWindow(QMainWindow):
         self.document = Document(self)
         self.solver = Solver(self.document, self)
         self.solver.live = bool(settings.value("live", True, bool))
-        self.files = Files(self, self.document, self.solver, settings)
+        self.files = Files(self, self.document, settings)
         self.workspace = Workspace(self.document, self.solver)
         new_menu = new_design_menu(self)
         self.start_page = StartPage(new_menu)

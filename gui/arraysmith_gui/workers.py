@@ -61,6 +61,14 @@ class Lane(QObject):
             self._wanted = None
             self.busy_changed.emit(False)
 
+    def retire(self) -> None:
+        """Cancel, and delete the lane once its thread has ended."""
+        self.cancel()
+        if self._thread is None:
+            self.deleteLater()
+        else:
+            self._ended.connect(self.deleteLater, Qt.ConnectionType.QueuedConnection)
+
     def wait(self, seconds: float) -> bool:
         """Whether the thread has ended within that time."""
         if self._thread is not None:

@@ -47,7 +47,7 @@ class Workspace(QWidget):
         self.form.setMinimumWidth(250)
         self.figures.setMinimumWidth(18 * self.fontMetrics().height() - 30)
         vertical, horizontal = Qt.Orientation.Vertical, Qt.Orientation.Horizontal
-        left = _splitter("left", vertical, {self.tree: 190, self.form: 480}, 1)
+        left = _splitter("left", vertical, {self.tree: 205, self.form: 465}, 1)
         centre = _splitter("centre", vertical, {self.viewport: 370, holding(column(self.banner, self.tabs)): 300}, 0)
         centre.setStretchFactor(1, 1)
         whole = _splitter("whole", horizontal, {left: 295, centre: 810, self.figures: 260}, 1)
@@ -58,6 +58,7 @@ class Workspace(QWidget):
         self._refresher = QTimer(self, singleShot=True, interval=0)
         self._refresher.timeout.connect(self.refresh)
         solver.changed.connect(self._refresher.start)
+        self.patterns.changed.connect(self._refresher.start)
         self.tree.page_chosen.connect(self._show_page)
         self.form.table_requested.connect(self.go_to)
         self.viewport.picked.connect(self.go_to)
@@ -122,6 +123,7 @@ class Workspace(QWidget):
         self.patterns.show_result(result)
         self.tabs.show_result(result, advice)
         warnings = result.warnings if result is not None and about_to_change else standing.warnings
+        warnings += self.patterns.shown.views.notices if self.patterns.shown and result else ()
         self.figures.show_state(result, stale, standing.problem, warnings, advice if result is None else "")
         self.form.show_problem(standing.problem)
         self.banner.setText(f"Stale: the design has changed since these results. {advice}")

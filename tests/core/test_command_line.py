@@ -111,7 +111,7 @@ def test_an_embedded_pattern_as_csv(command, project):
     command("export", project, "--design", "Row", "--port", 2, "-o", project.with_suffix(".csv"))
     row = list(csv.DictReader(project.with_suffix(".csv").read_text().splitlines()))[70 * 360 + 25]
     expected = arraysmith.solve(arraysmith.load(project).designs[0]).embedded_pattern(2).field(70, 25)[0]
-    assert (row["theta_deg"], row["phi_deg"]) == ("70", "25")
+    assert (row["theta_deg"], row["phi_deg"]) == ("70.0", "25.0")
     assert complex(float(row["e_theta_real_v"]), float(row["e_theta_imag_v"])) == approx(expected, rel=1e-4)
 
 

@@ -1,6 +1,7 @@
 """Quantities, project files and their messages."""
 
 import os
+from dataclasses import replace
 
 import pytest
 from hypothesis import given
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 import arraysmith
 from arraysmith import InputError, Project
 from arraysmith.model.quantities import Length, format_quantity, parse_quantity
+from arraysmith.model.report_settings import ReportSettings
 from arraysmith.project.examples import examples
 from support.wires import design, dipole
 
@@ -174,5 +176,33 @@ def test_an_edit_makes_a_new_design_and_a_new_type_starts_afresh():
 def test_the_public_names():
     assert arraysmith.__all__ == [
         "Cancelled", "Design", "InputError", "Project", "Result", "__version__",
-        "design", "export", "load", "report", "save", "solve",
+        "design", "export", "load", "load_patterns", "report", "save", "solve",
     ]  # fmt: skip
+
+
+def test_the_reports_settings_are_saved_among_the_comments(typed):
+    for keys in (
+        {"title": "T", "notes": "two\nlines", "omit": ["plots"]},
+        {"title": "U", "omit": ["plots", "method"]},
+        {},
+    ):
+        project = replace(arraysmith.load(typed), report=ReportSettings(**keys))
+        arraysmith.save(project, typed)
+        assert arraysmith.load(typed) == project
+        assert typed.read_text("utf-8").count("#") == TYPED.count("#")
+
+
+def test_linked_files_survive_moving_the_folder_and_saving_elsewhere(typed, tmp_path):
+    (folder := tmp_path / "first").mkdir()
+    (folder / "p.toml").write_text(TYPED.replace("= 1e9", '= 1e9\noverlays = [{ file = "data/a.ffe" }]'), "utf-8")
+    folder = folder.rename(tmp_path / "moved")
+    arraysmith.save(arraysmith.load(folder / "p.toml"), typed)
+    assert 'file = "moved/data/a.ffe"' in typed.read_text("utf-8")
+    assert arraysmith.load(typed).designs[1].overlays[0].file.path == folder.resolve() / "data" / "a.ffe"
+
+
+def test_a_project_in_a_legacy_code_page_opens_with_a_warning(typed):
+    typed.write_bytes(TYPED.replace("λ", "m").replace('"A"', '"Größe"').encode("cp1252"))
+    project = arraysmith.load(typed)
+    assert project.designs[0].name == "Größe"
+    assert "not UTF-8" in project.warnings[0]

@@ -32,6 +32,7 @@ def read(folder, text, encoding="utf-8"):
         "sep=;\nTilt;note;Y (cm);x/m\n90;größer;-2;0,0015\n-45;;30;0,00025",
         "# x (mm)  y (mm)  angle\n+1.5 -20 90\n.25 300. -45",
         "1.5,-20,90\n0.25,300,-45",
+        "x,y,angle\ncm,[mm],°\n# 9,9,9\n.15,-20,90\n.025,300,-45",
     ],
 )
 def test_every_spelling_gives_the_clean_table(tmp_path, text, encoding):
@@ -46,6 +47,7 @@ def test_every_spelling_gives_the_clean_table(tmp_path, text, encoding):
         (CLEAN.replace("3e2", "n/a"), "line 3: column 'y_mm' must be a number"),
         (CLEAN.replace("3e2", ""), "line 3: column 'y_mm' is empty"),
         (CLEAN.replace("-20", "oops").replace("90", "?"), "line 2: column 'y_mm' must be a number"),
+        (CLEAN.replace("0.25", "#DIV/0!"), "line 3: column 'x_mm' must be a number"),
         (CLEAN + "1,2,3,4\n", "line 4: has 4 values"),
         (CLEAN.replace("y_mm", "why"), "no column y"),
         (CLEAN.replace("y_mm", "y_furlong"), "unit in the heading 'y_furlong'"),

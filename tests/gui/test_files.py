@@ -5,11 +5,14 @@ import subprocess
 import sys
 
 import pypdf
+import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QImage
+from PySide6.QtWidgets import QApplication, QMenu
 
 import arraysmith
 from arraysmith.project.examples import examples
+from arraysmith_gui.report_dialog import ReportDialog
 
 DECK = "GW 1 11 0 0 -0.24 0 0 0.24 0.001\nGE 0\nEX 0 1 6 0 1 0\nFR 0 1 0 0 300\nEN\n"
 
@@ -65,21 +68,62 @@ def test_a_file_that_changed_on_disk_is_not_silently_overwritten(user, tmp_path)
 def test_the_report_and_every_export_are_written(user, tmp_path):
     user.click(user.window.start_page.cards[[example.name for example in examples()].index("monopole-ring")])
     user.settle()
+    user.commands.report.trigger()
+    dialog = user.window.findChild(ReportDialog)
+    user.pick(dialog.scope, "The whole project")
+    dialog.title.setText("Two rings")
+    dialog.sections["plots"].click()
+    user.wait_until(lambda: dialog.settled)
+    previewed = len(dialog.pages)
     user.answers.append(tmp_path / "all.pdf")
-    user.commands.report_all.trigger()
+    user.click(dialog.save_buttons[".pdf"])
     user.settle()
+    assert len(pypdf.PdfReader(tmp_path / "all.pdf").pages) == previewed
+    assert dict(user.window.document.project.report) == {
+        "title": "Two rings",
+        "author": "",
+        "notes": "",
+        "omit": ("plots",),
+    }
     text = "".join(page.extract_text() for page in pypdf.PdfReader(tmp_path / "all.pdf").pages)
     assert all(design.name in text for design in user.window.document.designs.values())
 
-    menu = user.commands.export_menu
-    menu.aboutToShow.emit()
-    for number, title in enumerate([action.text() for action in menu.actions() if action.text()]):
-        user.answers.append(path := tmp_path / f"{number}{title[title.rindex('(') + 1 : -2]}")
-        user.choose(menu, title)
+    assert "Two rings" in text
+    assert "Smith chart" not in text
+
+    user.workspace.tree.setCurrentItem(user.workspace.tree.topLevelItem(1))
+    user.settle()
+    user.commands.export_menu.aboutToShow.emit()
+    menus = [user.commands.export_menu, *user.commands.export_menu.findChildren(QMenu)]
+    actions = [action for menu in menus for action in menu.actions() if action.text().endswith(")…")]
+    assert len(actions) >= 18
+    for number, action in enumerate(actions):
+        user.answers.append(path := tmp_path / f"{number}{action.text()[action.text().rindex('(') + 1 : -2]}")
+        action.trigger()
         user.settle()
+        assert not user.errors
         assert path.stat().st_size > 100
-    assert number >= 6
-    assert not user.errors
+    user.commands.copy_plot.trigger()
+    assert QApplication.clipboard().image().width() == 1800
+
+
+def test_limits_and_overlays_show_without_a_new_solve(user, tmp_path, monkeypatch):
+    user.new("Dipole array")
+    arraysmith.export(user.standing.result, measured := tmp_path / "measured.ffe")
+    monkeypatch.setattr(user.window.solver, "solve", pytest.fail)
+    user.click(user.editor("overlays"))
+    user.answers.append(measured)
+    user.click(user.workspace.tabs.editor.add_button)
+    user.window.document.edit({"limits": [{"figure": "gain_dbi", "min": 5}, {"figure": "ports.vswr", "max": 1.01}]}, "")
+    user.settle()
+    own, overlay = user.workspace.tabs.cuts.plot.plots[1].curves
+    assert overlay.label.startswith("measured.ffe")
+    assert overlay.y.max() == pytest.approx(own.y.max(), abs=0.01)
+    assert [card.accessibleName()[:4] for card in user.workspace.figures.cards] == ["Pass", "Fail"]
+    measured.unlink()
+    user.commands.undo.trigger()
+    user.settle()
+    assert "measured.ffe: cannot be read" in user.workspace.figures.cards[0].accessibleName()
 
 
 def test_the_layout_and_the_theme_are_remembered(user):

@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
-from arraysmith.cli.solving import add_design_arguments, chosen_designs, naming, solve_each
+from arraysmith.cli.solving import add_design_arguments, chosen_project, naming, progress_display, solve_each
 from arraysmith.formats.files import write_atomically
 from arraysmith.model.errors import InputError
-from arraysmith.project.file import PROJECT_SUFFIX, Project, save
+from arraysmith.project.file import PROJECT_SUFFIX, save
 from arraysmith.project.kinds import kind_of
 
 NAME = "export"
@@ -20,22 +20,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         required=True,
         metavar="OUT.ext",
-        help=".csv, .json, .nec, .toml, or .s2p and the like",
+        help="the extension names the format",
     )
     parser.add_argument("--table", metavar="NAME", help="for CSV: one of the result's tables, or pattern")
-    parser.add_argument("--port", type=int, metavar="N", help="for CSV: the embedded pattern of this port")
+    parser.add_argument("--port", type=int, metavar="N", help="for a far field: this port's embedded pattern")
+    parser.add_argument("--pattern", metavar="NAME", help="for a far field: one of the result's further patterns")
+    parser.add_argument("--plot", metavar="TITLE", help="for a picture: the title of the plot's tab")
 
 
 def execute(options: argparse.Namespace) -> int:
-    from arraysmith.present.export import export_result
+    from arraysmith.present.export import Selection, export_result
 
-    designs, suffix = chosen_designs(options), options.output.suffix.lower()
+    project = chosen_project(options)
+    designs, suffix = list(project.designs), options.output.suffix.lower()
     if options.output.exists() and options.output.samefile(options.file):
         raise InputError(
             "is the file being read, and would be overwritten. Choose another name", place=str(options.output)
         )
     if suffix == PROJECT_SUFFIX:
-        save(Project(designs), options.output)
+        save(project, options.output)
         return 0
     if len(designs) > 1:
         names = ", ".join(repr(design.name) for design in designs)
@@ -45,5 +48,9 @@ def execute(options: argparse.Namespace) -> int:
             text = writer.write(designs[0])
         write_atomically(options.output, text)
     else:
-        export_result(next(solve_each(designs, options.file)), options.output, options.table, options.port)
+        result = next(solve_each(designs, options.file))
+        with progress_display() as progress:
+            export_result(
+                result, options.output, Selection(options.table, options.port, options.pattern, options.plot), progress
+            )
     return 0

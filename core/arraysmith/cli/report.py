@@ -1,23 +1,31 @@
-"""Solve every design and write a PDF report."""
+"""Solve every design and write a report, as PDF or HTML."""
 
 import argparse
 from pathlib import Path
 
-from arraysmith.cli.solving import add_design_arguments, chosen_designs, progress_display, solve_each
+from arraysmith.cli.solving import add_design_arguments, chosen_project, progress_display, solve_each
+from arraysmith.model.report_settings import SECTIONS, ReportSettings
+from arraysmith.model.validation import validate
 
 NAME = "report"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_design_arguments(parser)
-    parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.pdf", help="the report to write")
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.pdf", help="a .pdf or an .html file")
+    for name in ("title", "author", "notes"):
+        parser.add_argument(f"--{name}", metavar="TEXT", help=f"in place of the project's {name}")
+    parser.add_argument("--omit", action="append", choices=SECTIONS, help="leave out a section; may be repeated")
 
 
 def execute(options: argparse.Namespace) -> int:
     from arraysmith.present.report import check_report_path, write_report
 
     check_report_path(options.output)
-    results = list(solve_each(chosen_designs(options), options.file))
+    project = chosen_project(options)
+    given = {name: value for name in ReportSettings.model_fields if (value := getattr(options, name)) is not None}
+    settings = validate(ReportSettings, {**dict(project.report), **given})
+    results = list(solve_each(list(project.designs), options.file))
     with progress_display() as progress:
-        write_report(results, options.output, progress)
+        write_report(results, options.output, settings, progress)
     return 0

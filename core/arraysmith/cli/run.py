@@ -23,17 +23,21 @@ def execute(options: argparse.Namespace) -> int:
     if options.json:
         print(json.dumps({"designs": list(map(Result.to_dict, results))}, allow_nan=False))
     else:
-        for text in map(_summary, results):
+        for text in map(summary, results):
             print(text)
     return 0
 
 
-def _summary(result: Result) -> str:
+def summary(result: Result, tables: tuple[str, ...] = ()) -> str:
+    """The key figures, and `tables` or else the kind's main ones."""
     from arraysmith.present import wording
 
     lines = [f"{result.design.name}, at {format_quantity(result.design.frequency, 'Hz', 9)}"]
     lines += [f"  {label:<27} {value}" for label, value in wording.figure_rows(result.metrics, result.tables)]
-    for name in kind_of(result.design).main_tables:
+    for verdict in result.verdicts:
+        title, limit, value = wording.verdict_cells(verdict)
+        lines.append(f"  {'Pass' if verdict.passed else 'FAIL'}: {title} {limit}, and is {value}")
+    for name in tables or kind_of(result.design).main_tables:
         table = dict(list(result.tables.get(name, {}).items())[:_MOST_COLUMNS])
         if table:
             columns = [
@@ -45,3 +49,6 @@ def _summary(result: Result) -> str:
             if (more := len(next(iter(table.values()))) - _MOST_ROWS) > 0:
                 lines.append(f"  and {more:,} more rows, which --json prints")
     return "\n".join(lines).replace("−", "-") + "\n"
+
+
+_summary = summary

@@ -35,6 +35,8 @@ def add_design_arguments(parser: argparse.ArgumentParser) -> None:
 def changed_project(options: argparse.Namespace) -> tuple[Project, list[int]]:
     """The whole project with the command line's changes, and the places of the designs that it chooses."""
     project = load(options.file)
+    for warning in project.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
     chosen = [index for index, design in enumerate(project.designs) if options.design in (None, design.name)]
     if options.design is not None and not chosen:
         known = ", ".join(repr(design.name) for design in project.designs) or "none"
@@ -43,11 +45,16 @@ def changed_project(options: argparse.Namespace) -> tuple[Project, list[int]]:
     return replace(project, designs=designs), chosen
 
 
-def chosen_designs(options: argparse.Namespace) -> list[Design]:
+def chosen_project(options: argparse.Namespace) -> Project:
+    """Only the chosen designs, changed as the command line says."""
     project, chosen = changed_project(options)
     if not chosen:
         raise InputError("the project has no designs", place=str(options.file))
-    return [project.designs[index] for index in chosen]
+    return replace(project, designs=[project.designs[index] for index in chosen])
+
+
+def chosen_designs(options: argparse.Namespace) -> list[Design]:
+    return list(chosen_project(options).designs)
 
 
 def solve_each(designs: list[Design], file: Path) -> Iterator[Result]:

@@ -1,9 +1,11 @@
 """Reads text as people save it, and writes files so that a failure leaves the old one whole."""
 
 import codecs
+import locale
 import os
 import secrets
 import shutil
+import sys
 from pathlib import Path
 
 from arraysmith.model.errors import InputError
@@ -19,7 +21,13 @@ _MARKS = (
 
 
 def read_text(path: Path) -> str:
-    """The file's text with plain line ends. Without a byte-order mark it is UTF-8, UTF-16 or else Windows-1252."""
+    """The file's text with plain line ends."""
+    return read_text_and_guess(path)[0]
+
+
+def read_text_and_guess(path: Path) -> tuple[str, str]:
+    """Also gives the legacy code page that was assumed, if the file is not Unicode: the system's, or else Western."""
+    guess = ""
     try:
         with path.open("rb") as file:
             data = file.read(LARGEST_FILE + 1)
@@ -35,11 +43,12 @@ def read_text(path: Path) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"is not valid {encoding.upper()} text", place=str(path)) from None
-        text = data.decode("cp1252", "replace")
+        guess = locale.getencoding() if sys.platform == "win32" and locale.getencoding() != "cp65001" else "cp1252"
+        text = data.decode(guess, "replace")
     text = text.partition("\x1a")[0].rstrip("\0")
     if "\0" in text:
         raise InputError("is not a text file", place=str(path))
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", ""), guess
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

@@ -1,6 +1,7 @@
 """The one reader of tables of numbers, as people and spreadsheets save them."""
 
 import csv
+import itertools
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -16,8 +17,10 @@ from arraysmith.model.errors import InputError
 MILLIMETRES = {"mm": 1.0, "m": 1e3, "cm": 10.0, "um": 1e-3, "in": 25.4, "inch": 25.4, "mil": 0.0254}
 DEGREES = {"deg": 1.0, "degrees": 1.0, "rad": 180 / math.pi, "radians": 180 / math.pi}
 
+_UNIT_CELLS = {*MILLIMETRES, *DEGREES, "", "-", "°", "µm", "v", "db"}
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_COMMENT = re.compile(r"\s*(%|#(?!N/A|NV\b|[A-Z/0]+[!?]))")  # but not a spreadsheet's #N/A or #DIV/0!
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 
 
@@ -103,17 +106,21 @@ def read_table(path: Path) -> NumberTable:
     numbered = [
         (number, line) for number, line in numbered if re.search(r'[^\s,;|"]', line) and not re.match(r"sep=.$", line)
     ]
-    data = [(number, line) for number, line in numbered if not line.lstrip().startswith(("#", "%"))]
+    data = [(number, line) for number, line in numbered if not _COMMENT.match(line)]
     delimiter = _delimiter([line for _, line in data[-200:]])
     rows = [_cells(line, delimiter) for _, line in data]
     first = next((index for index, row in enumerate(rows) if _is_data(row, rows[-1])), None)
     if first is None:
         raise InputError("has no rows of numbers", place=str(path))
     lines, rows = [number for number, _ in data[first:]], rows[first:]
-    above = [line.lstrip("#% ") for number, line in numbered if number < lines[0]]
+    above = [line for number, line in data if number < lines[0] and _used(_cells(line, delimiter)) >= _used(rows[0])]
+    above = above or [line.lstrip("#% ") for number, line in numbered if number < lines[0]]
     headings = (
         _cells(re.sub(r" +(?=[(\[])", "", above[-1]) if delimiter == " " else above[-1], delimiter) if above else []
     )
+    if len(above) > 1 and all(cell.strip("()[]").lower() in _UNIT_CELLS for cell in headings):
+        names = _cells(above[-2], delimiter)
+        headings = [f"{name} {unit}".strip() for name, unit in itertools.zip_longest(names, headings, fillvalue="")]
     width = max(_used(rows[0]), _used(headings) if _used(headings) > 1 and delimiter != " " else 0)
     for line, row in zip(lines, rows, strict=True):
         if _used(row) > width or (len(row) < width and delimiter == " "):

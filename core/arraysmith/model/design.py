@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, Strict, model
 from pydantic_core import CoreSchema, core_schema
 
 from arraysmith.model.constants import SPEED_OF_LIGHT
+from arraysmith.model.links import LinkedFile
 from arraysmith.model.quantities import Length, format_quantity, parse_quantity
 from arraysmith.model.schema import value_at
 from arraysmith.model.validation import validate, with_value
@@ -105,6 +106,34 @@ class Sweep(Model):
         return [self.start + (self.stop - self.start) * share for share in shares]
 
 
+class Limit(Model):
+    figure: str = setting(
+        "Figure",
+        "A metric such as gain_dbi, or a column such as ports.vswr, all of whose rows must comply.",
+        initial="directivity_dbi",
+        min_length=1,
+    )
+    min: Number | None = setting("At least", "In the figure's own unit.", None, blank="any", initial=0)
+    max: Number | None = setting("At most", "In the figure's own unit.", None, blank="any")
+
+    @model_validator(mode="after")
+    def _leaves_room(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ValueError("needs a lowest or a highest value")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError(f"its lowest value, {self.min:g}, is above its highest, {self.max:g}")
+        return self
+
+
+class Overlay(Model):
+    file: LinkedFile = setting("File", "A far field as .sph, .cut, .ffe, .ffd or .ffs.")
+    label: str | None = setting("Label", "What the legend calls it.", None, blank="the file's name")
+    set: Count | None = setting("Set", "Which of the file's patterns.", None, blank="nearest frequency", ge=1)
+
+
+REVIEW_PAGE = "Limits and overlays"
+
+
 class Design(Model):
     """One antenna and how it is driven. An edit makes a new design."""
 
@@ -118,6 +147,19 @@ class Design(Model):
         ge=LOWEST_FREQUENCY,
         le=HIGHEST_FREQUENCY,
     )
+
+    limits: tuple[Limit, ...] = setting("Limits", "What the figures must meet to pass.", (), page=REVIEW_PAGE)
+    overlays: tuple[Overlay, ...] = setting(
+        "Overlays", "Patterns from files, drawn over the cuts.", (), page=REVIEW_PAGE
+    )
+
+    @property
+    def all_pages(self) -> tuple[str, ...]:
+        return (*self.pages, REVIEW_PAGE)
+
+    def solves_as(self, other: "Design") -> bool:
+        """Whether the two differ at most in what no solver reads."""
+        return self.model_copy(update={key: getattr(other, key) for key in ("name", "limits", "overlays")}) == other
 
     @property
     def wavelength(self) -> float:

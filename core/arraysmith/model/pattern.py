@@ -39,6 +39,12 @@ class Pattern:
     def theta_limit(self) -> float:
         return np.pi / 2 if self.over_ground else np.pi
 
+    def table_angles(self) -> tuple[Reals, Reals]:
+        """θ and φ in degrees for a table: steps of 1°, or as much finer as the lobes need, down to 0.25°."""
+        per_degree = 1 if self.electrical_radius < 60 else 2 if self.electrical_radius < 120 else 4
+        rows = round(np.degrees(self.theta_limit)) * per_degree + 1
+        return np.arange(rows) / per_degree, np.arange(360 * per_degree) / per_degree
+
     def amplitudes(self, theta: ArrayLike, phi: ArrayLike) -> tuple[Complexes, Complexes]:
         """The θ and φ components at angles in radians, scaled so that their squares add up to the gain."""
         e_theta, e_phi = self._field(theta, phi)

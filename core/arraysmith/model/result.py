@@ -14,6 +14,7 @@ from arraysmith.model.network import Network
 from arraysmith.model.pattern import Pattern
 from arraysmith.model.plots import Sheet
 from arraysmith.model.scene import Scene
+from arraysmith.model.verdicts import Verdict, judge
 
 Table = Mapping[str, NDArray[Any]]
 """Equally long columns. NaN marks a value that does not exist."""
@@ -54,6 +55,11 @@ class Result:
         """The top of `pattern`: the gain, or the directivity where there is no gain."""
         return self.metrics.get("gain_dbi", self.metrics["directivity_dbi"])
 
+    @property
+    def verdicts(self) -> list[Verdict]:
+        """One for each of the design's limits."""
+        return [judge(limit, self.metrics, self.tables) for limit in self.design.limits]
+
     def embedded_pattern(self, port: int) -> Pattern:
         """The pattern with 1 V behind the reference impedance at `port`, counted from 1, and the others ended in it.
 
@@ -83,6 +89,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for strict JSON, as `--json` prints it."""
+        limits = [{**dict(each.limit), "value": each.value, "passed": each.passed} for each in self.verdicts]
         return {
             "name": self.design.name,
             "kind": self.design.kind,
@@ -93,6 +100,7 @@ class Result:
                 name: {heading: _plain(column) for heading, column in table.items()}
                 for name, table in self.tables.items()
             },
+            **({"limits": limits} if limits else {}),
         }
 
     def __repr__(self) -> str:

@@ -105,6 +105,11 @@ class Scene:
     def is_empty(self) -> bool:
         return not (len(self.rods.ends) or self.surfaces or self.dots)
 
+    def painted_values(self) -> list[Complexes | Reals]:
+        painted: list[Surface | Dots] = [*self.surfaces, *self.dots]
+        currents = [] if self.rods.currents is None else [self.rods.currents]
+        return [*currents, *(each.paint.values for each in painted if each.paint is not None)]
+
     def bounds(self) -> tuple[Reals, Reals]:
         """The corners of the box to frame."""
         clouds = [self._rod_points(), *(each.points for each in self.surfaces), *(each.positions for each in self.dots)]

@@ -1,19 +1,31 @@
 """Draws plot descriptions with matplotlib. It touches no global state, so reports can be drawn on any thread."""
 
-from collections.abc import Sequence
+import functools
+import io
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
-from matplotlib.ticker import MaxNLocator, MultipleLocator
+from matplotlib.ticker import AutoLocator, MaxNLocator, MultipleLocator
 
-from arraysmith.model.plots import Axis, Curve, LinePlot, MapPlot, Plot, SmithPlot
-from arraysmith.present.palette import COLOUR_MAPS, Palette
+from arraysmith.model.plots import Axis, Curve, Limits, LinePlot, MapPlot, Plot, SmithPlot
+from arraysmith.present.palette import COLOUR_MAPS, LIGHT, Palette
 
 _FONT_SIZE = 8
+_FALLBACK_FONTS = (
+    "Noto Sans CJK JP",
+    "Yu Gothic",
+    "Microsoft YaHei",
+    "Malgun Gothic",
+    "Hiragino Sans",
+    "Arial Unicode MS",
+)
 _MOST_NAMES = 36
+_LISTED = "\u200b"  # before a label, which matplotlib would leave out of the legend if it began with an underscore
 _OVER_MAPS = ("#ff4d4d", "#ffa552", "#e08fdb", "#62aaf7")
 _SMITH_GRID = (0.2, 0.5, 1, 2, 5)
 _STYLES: dict[str, dict[str, Any]] = {
@@ -44,6 +56,30 @@ def draw_plots(figure: Figure, plots: Sequence[Plot], palette: Palette) -> list[
             _lines(axes, plot, palette)
         drawn.append(axes)
     return drawn
+
+
+def plot_file(plots: Sequence[Plot], suffix: str, zooms: Mapping[int, tuple[Limits, Limits]] | None = None) -> bytes:
+    """The plots as .png, .svg or .pdf, as wide as a page's text and in the colours of paper."""
+    figure = Figure(figsize=(7.2, 2.7))
+    axes = draw_plots(figure, plots, LIGHT)
+    for index, limits in (zooms or {}).items():
+        zoom_axes(axes[index], *limits)
+    figure.savefig(file := io.BytesIO(), format=suffix[1:], dpi=250)
+    return file.getvalue()
+
+
+def zoom_axes(axes: Axes, x: Limits, y: Limits) -> None:
+    axes.set(xlim=x, ylim=y)
+    for axis in (axes.xaxis, axes.yaxis):
+        if isinstance(axis.get_major_locator(), MultipleLocator):
+            axis.set_major_locator(AutoLocator())
+
+
+@functools.cache
+def _font_families() -> list[str]:
+    """DejaVu Sans, and then whichever installed fonts have the Chinese, Japanese and Korean letters that it lacks."""
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
 
 
 def _style(axes: Axes, palette: Palette) -> None:
@@ -83,7 +119,7 @@ def _legend(axes: Axes, palette: Palette, beside: bool) -> None:
         **place,
     )
     for text in legend.get_texts():
-        text.set_parse_math(False)
+        text.set(parse_math=False, fontfamily=_font_families(), text=text.get_text().removeprefix(_LISTED))
 
 
 def _colour(palette: Palette, index: int) -> str:
@@ -93,7 +129,7 @@ def _colour(palette: Palette, index: int) -> str:
 def _curves(axes: Axes, curves: Sequence[Curve], y: Axis, colours: Sequence[str]) -> None:
     bars = [curve for curve in curves if curve.style == "bars"]
     for index, curve in enumerate(curves):
-        look: dict[str, Any] = {"color": colours[index % len(colours)], "label": curve.label}
+        look: dict[str, Any] = {"color": colours[index % len(colours)], "label": curve.label and _LISTED + curve.label}
         if curve.style == "marks":
             axes.vlines(curve.x, 0, 1, transform=axes.get_xaxis_transform(), linewidth=1, linestyle=":", **look)
         elif curve.style == "bars":
@@ -135,10 +171,23 @@ def _polar(axes: Any, plot: LinePlot, palette: Palette) -> None:
     for index, curve in enumerate(plot.curves):
         if curve.style in ("marks", "bars"):
             tops = high if curve.style == "marks" else np.clip(curve.y, low, high)
-            axes.vlines(np.radians(curve.x), low, tops, color=_colour(palette, index), label=curve.label, linestyle=":")
+            axes.vlines(
+                np.radians(curve.x),
+                low,
+                tops,
+                color=_colour(palette, index),
+                label=curve.label and _LISTED + curve.label,
+                linestyle=":",
+            )
             continue
         radii = np.clip(curve.y, low, high)
-        axes.plot(np.radians(curve.x), radii, color=_colour(palette, index), label=curve.label, **_STYLES[curve.style])
+        axes.plot(
+            np.radians(curve.x),
+            radii,
+            color=_colour(palette, index),
+            label=curve.label and _LISTED + curve.label,
+            **_STYLES[curve.style],
+        )
         if index == 0:
             axes.fill_between(np.radians(curve.x), low, radii, color=_colour(palette, 0), alpha=0.12, linewidth=0)
     whole = last - first >= 360

@@ -3,39 +3,71 @@
 import json
 import os
 import re
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from arraysmith.formats.files import write_atomically
+from arraysmith.formats.patterns import PATTERN_FORMATS, write_pattern
 from arraysmith.formats.tables import table_as_csv
 from arraysmith.formats.touchstone import as_touchstone
 from arraysmith.model.errors import InputError
+from arraysmith.model.kind import deferred
 from arraysmith.model.pattern import COMPONENTS, Pattern, component_power, decibels
+from arraysmith.model.progress import Progress, silent
 from arraysmith.model.result import Result, Table
 from arraysmith.project.kinds import kind_of
 
+PLOT_FORMATS = (".png", ".svg", ".pdf")
+WHOLE_RESULT_FORMATS = {
+    ".json": ("JSON", lambda result: json.dumps({"designs": [result.to_dict()]}, allow_nan=False) + "\n"),
+    ".npz": ("NumPy", deferred("arraysmith.formats.arrays", "as_npz")),
+    ".mat": ("MATLAB", deferred("arraysmith.formats.arrays", "as_mat")),
+    ".vtp": ("Scene for ParaView", deferred("arraysmith.present.paraview", "as_vtp")),
+}
 
-def export_result(result: Result, path: str | os.PathLike[str], table: str | None, port: int | None) -> None:
+
+@dataclass(frozen=True)
+class Selection:
+    """Which part of a result to write."""
+
+    table: str | None = None
+    port: int | None = None
+    pattern: str | None = None
+    plot: str | None = None
+
+
+def export_result(result: Result, path: str | os.PathLike[str], chosen: Selection, progress: Progress = silent) -> None:
     try:
-        text = _text(result, Path(path).suffix.lower(), table, port)
+        content = _content(result, Path(path).suffix.lower(), chosen, progress)
     except InputError as error:
         raise error.within(str(path)) from None
-    write_atomically(Path(path), text)
+    write_atomically(Path(path), content)
 
 
-def results_as_json(results: list[Result]) -> str:
-    return json.dumps({"designs": [result.to_dict() for result in results]}, allow_nan=False)
+def _content(result: Result, suffix: str, chosen: Selection, progress: Progress) -> str | bytes:
+    def only(*allowed: str) -> None:
+        for name, value in vars(chosen).items():
+            if value is not None and name not in allowed:
+                raise InputError(f"a {name} cannot be chosen for this {suffix} file")
 
-
-def _text(result: Result, suffix: str, table: str | None, port: int | None) -> str | bytes:
     writers = kind_of(result.design).writers
+    if suffix == ".csv" and (chosen.table == "pattern" or chosen.port is not None or chosen.pattern is not None):
+        only("port", "pattern", *["table"][: chosen.table == "pattern"])
+        return table_as_csv(_pattern_table(_chosen_pattern(result, chosen)))
     if suffix == ".csv":
-        return table_as_csv(_chosen_table(result, table, port))
-    if table is not None or port is not None:
-        raise InputError("a table or a port can be chosen only for a .csv file")
-    if suffix == ".json":
-        return results_as_json([result]) + "\n"
+        only("table")
+        return table_as_csv(_chosen_table(result, chosen.table))
+    if suffix in PATTERN_FORMATS:
+        only("port", "pattern")
+        return write_pattern(_chosen_pattern(result, chosen), result.design.frequency, suffix, progress)
+    if suffix in PLOT_FORMATS:
+        only("plot")
+        return _plot(result, chosen.plot, suffix)
+    only()
+    if suffix in WHOLE_RESULT_FORMATS:
+        return WHOLE_RESULT_FORMATS[suffix][1](result)
     if suffix in writers:
         return writers[suffix].write(result if writers[suffix].from_result else result.design)
     if re.fullmatch(r"\.s\d+p", suffix) and result.network is not None:
@@ -46,39 +78,52 @@ def _text(result: Result, suffix: str, table: str | None, port: int | None) -> s
         if "sweep" in result.tables and not result.swept_networks:
             raise InputError("the sweep's port matrices were too large to keep. Sweep fewer frequencies")
         return as_touchstone(result.swept_networks or {result.design.frequency: result.network})
-    known = ", ".join([".csv", ".json", *writers, *([f".s{result.port_count}p"] if result.network else [])])
+    touchstone = [f".s{result.port_count}p"] if result.port_count else []
+    known = ", ".join([".csv", *WHOLE_RESULT_FORMATS, *PATTERN_FORMATS, *PLOT_FORMATS, *writers, *touchstone])
     raise InputError(f"the name must end in one of {known} (got {suffix or 'no extension'})")
 
 
-def _chosen_table(result: Result, name: str | None, port: int | None) -> Table:
-    name = name or ("pattern" if port is not None else next(iter(result.tables)))
-    if name == "pattern" and result.pattern is not None:
-        try:
-            return _pattern_table(result.pattern if port is None else result.embedded_pattern(port))
-        except IndexError as error:
-            raise InputError(str(error)) from None
-    if port is not None:
-        raise InputError("a port can be chosen only for the table 'pattern'")
+def _chosen_table(result: Result, name: str | None) -> Table:
+    name = name or next(iter(result.tables), "")
     if name not in result.tables:
         raise InputError(f"there is no table {name!r}. The tables are {', '.join([*result.tables, 'pattern'])}")
     return result.tables[name]
 
 
+def _chosen_pattern(result: Result, chosen: Selection) -> Pattern:
+    if chosen.pattern is not None:
+        if chosen.pattern not in result.pattern_names or chosen.port is not None:
+            names = ", ".join(map(repr, result.pattern_names)) or "there are none"
+            raise InputError(f"choose either a port or one of the further patterns: {names}")
+        return result.named_pattern(chosen.pattern)
+    if result.pattern is None:
+        raise InputError("the result has no pattern")
+    try:
+        return result.pattern if chosen.port is None else result.embedded_pattern(chosen.port)
+    except IndexError as error:
+        raise InputError(str(error)) from None
+
+
+def _plot(result: Result, title: str | None, suffix: str) -> bytes:
+    from arraysmith.present.drawing import plot_file  # matplotlib is slow to load
+    from arraysmith.present.pattern_views import all_sheets, default_views
+
+    sheets = all_sheets(result, default_views(result))
+    for sheet in sheets:
+        if title is None or sheet.title.casefold() == title.casefold():
+            return plot_file(sheet.plots, suffix)
+    raise InputError(f"there is no plot {title!r}. The plots are {', '.join(repr(sheet.title) for sheet in sheets)}")
+
+
 def _pattern_table(pattern: Pattern) -> Table:
-    """On a grid of 1°."""
-    grids = np.meshgrid(np.arange(91 if pattern.over_ground else 181), np.arange(360), indexing="ij")
-    theta, phi = (grid.ravel() for grid in grids)
+    if pattern.too_fine:
+        raise InputError("the beam is too narrow for any grid over the sphere. Export a plot or a table of it instead")
+    theta, phi = (grid.ravel() for grid in np.meshgrid(*pattern.table_angles(), indexing="ij"))
     amplitudes, (e_theta, e_phi) = pattern.amplitudes(np.radians(theta), np.radians(phi)), pattern.field(theta, phi)
-    gains = {
-        f"{name.replace('total', 'gain').replace('-', '_')}_dbi": decibels(
-            component_power(*amplitudes, np.radians(phi), name)
-        )
-        for name in COMPONENTS
-    }
-    fields = {
-        "e_theta_real_v": e_theta.real,
-        "e_theta_imag_v": e_theta.imag,
-        "e_phi_real_v": e_phi.real,
-        "e_phi_imag_v": e_phi.imag,
-    }
-    return {"theta_deg": theta, "phi_deg": phi, **gains, **fields}
+    table = {"theta_deg": theta, "phi_deg": phi}
+    for name in COMPONENTS:
+        levels = decibels(component_power(*amplitudes, np.radians(phi), name))
+        table["gain_dbi" if name == "total" else f"{name.replace('-', '_')}_dbi"] = levels
+    for name, values in (("e_theta", e_theta), ("e_phi", e_phi)):
+        table |= {f"{name}_real_v": values.real, f"{name}_imag_v": values.imag}
+    return table

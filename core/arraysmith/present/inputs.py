@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from pydantic import BaseModel
 
+from arraysmith.model.links import LinkedFile
 from arraysmith.model.schema import Setting, settings_of, variant_title
 
 _DIGITS = 7
@@ -21,6 +22,7 @@ class Inputs:
 def inputs_of(design: BaseModel) -> Inputs:
     inputs = Inputs()
     inputs.values.extend(row for row in _collect(design, 0, inputs) if row[:2] != (0, "Name"))
+    inputs.tables[:] = [table for table in inputs.tables if table[0] != "Limits"]  # they stand with their verdicts
     return inputs
 
 
@@ -42,7 +44,9 @@ def _collect(model: BaseModel, depth: int, inputs: Inputs) -> Iterator[tuple[int
 
 
 def _text(setting: Setting, value: object) -> str:
-    return setting.blank if value is None else setting.text(value, _DIGITS)
+    if isinstance(value, LinkedFile):
+        return value.path.name  # a report leaves the house, and the folder is nobody else's business
+    return setting.blank if value is None else setting.text(value, _DIGITS) or "none"
 
 
 def _table(rows: tuple[BaseModel, ...]) -> tuple[list[str], list[list[str]]]:

@@ -1,11 +1,14 @@
 """The cuts and the 3D shape of a result's pattern, as a user has chosen to see them."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
-from arraysmith.model.pattern import DEFAULT_RANGE_DB, Pattern
-from arraysmith.model.plots import LinePlot
+from arraysmith.model.errors import Notice
+from arraysmith.model.pattern import DEFAULT_RANGE_DB, Pattern, decibels
+from arraysmith.model.plots import Curve, LinePlot, Sheet
 from arraysmith.model.progress import Progress, silent
 from arraysmith.model.result import Result
+from arraysmith.present.overlays import overlay_patterns
 from arraysmith.present.shapes import Balloon, balloon
 
 POLARISATIONS = {
@@ -15,6 +18,7 @@ POLARISATIONS = {
     "Ludwig-3": ("total", "ludwig3-x", "ludwig3-y"),
 }
 AXIAL_RATIO = "Axial ratio"
+_CIRCULAR_BELOW_DB = 10.0
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,8 @@ class PatternViews:
     peak: tuple[float, float, float]  # θ and φ in degrees, and dBi
     balloon: Balloon
     cuts: tuple[LinePlot, ...]
+    notices: tuple[Notice, ...]
+    """About the overlays."""
 
 
 def has_pattern_views(result: Result) -> bool:
@@ -68,12 +74,35 @@ def pattern_views(
         shape = earlier.balloon
     else:
         shape = balloon(pattern, peak[2], choices.range_db)
-    planes = cuts.principal_planes(*(choices.through or peak[:2]))
-    if choices.polarisation == AXIAL_RATIO:
-        plots = [cuts.axial_ratio_plot(pattern, *plane) for plane in planes]
-    else:
-        axis = cuts.gain_axis(peak[2], choices.range_db, "Realised gain" if choices.port else "Gain")
-        plots = [
-            cuts.cut_plot(pattern, *plane, POLARISATIONS[choices.polarisation], axis, choices.polar) for plane in planes
-        ]
-    return PatternViews(choices, pattern, peak, shape, tuple(plots))
+    overlays, notices = overlay_patterns(result.design)
+    axis = cuts.gain_axis(peak[2], choices.range_db, "Realised gain" if choices.port else "Gain")
+    plots = []
+    for plane in cuts.principal_planes(*(choices.through or peak[:2])):
+        if choices.polarisation == AXIAL_RATIO:
+            plots.append(cuts.axial_ratio_plot(pattern, *plane))
+            continue
+        plot = cuts.cut_plot(pattern, *plane, POLARISATIONS[choices.polarisation], axis, choices.polar)
+        shown, theta, phi = cuts.cut_angles(pattern, *plane)
+        others = [Curve(label, shown, decibels(other.gain(theta, phi)), "dashed") for label, other in overlays]
+        plots.append(replace(plot, curves=(*plot.curves, *others)))
+    return PatternViews(choices, pattern, peak, shape, tuple(plots), tuple(notices))
+
+
+def default_views(result: Result) -> PatternViews | None:
+    """As a report shows them: with the components that suit the polarisation."""
+    if not has_pattern_views(result):
+        return None
+    is_circular = result.metrics.get("axial_ratio_db", math.inf) < _CIRCULAR_BELOW_DB
+    return pattern_views(result, PatternChoices(polarisation="Circular" if is_circular else "θ and φ"))
+
+
+def all_sheets(result: Result, views: PatternViews | None) -> list[Sheet]:
+    """The cuts in both styles, and then the kind's own plots."""
+    if views is None:
+        return list(result.sheets)
+    rectangular = tuple(replace(plot, polar="") for plot in views.cuts)
+    return [
+        Sheet("Cuts", views.cuts, "Both pass through the peak."),
+        Sheet("Rectangular cuts", rectangular),
+        *result.sheets,
+    ]

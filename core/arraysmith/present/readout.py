@@ -40,6 +40,8 @@ def _on_lines(plot: LinePlot, x: float) -> Reading:
         nearest = int(np.abs(curve.x - x).argmin())
         at, value = float(curve.x[nearest]), float(curve.y[nearest])
         texts = texts or [f"{plot.x.label} = {_value(plot.x, at)}"]
+        if not math.isfinite(value):
+            continue
         texts.append(f"{curve.label}: {_value(plot.y, value)}")
         shown = float(np.clip(value, *plot.y.limits)) if plot.y.limits else value
         points.append((math.radians(at) if plot.polar else at, shown))

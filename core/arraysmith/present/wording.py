@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from arraysmith.model.pattern import LARGEST_RATIO_DB
 from arraysmith.model.quantities import format_quantity
 from arraysmith.model.result import Table
+from arraysmith.model.verdicts import Verdict
 from arraysmith.project.kinds import KINDS
 
 # The unit, and the decimals to show. None stands for four significant digits.
@@ -45,7 +46,7 @@ _LABELS = {
     "coupling": "S, Z and Y matrices",
 }
 _KINDS_LABELS = {name: text for kind in KINDS.values() for name, text in kind.labels.items()}
-_NO_VALUE = "–"
+NO_VALUE = "–"
 
 
 def _parts(name: str) -> tuple[str, str, int | None]:
@@ -74,7 +75,7 @@ def cell(name: str, value: object) -> str:
         return str(value)
     _, unit, decimals = _parts(name)
     if not math.isfinite(value):
-        return _NO_VALUE
+        return NO_VALUE
     if unit == "Hz":
         return format_quantity(value, "Hz", 7)
     if decimals is None or abs(value) >= 1e7 or (unit == "Ω" and 0 < abs(value) < 0.1):
@@ -94,6 +95,18 @@ def figure(name: str, value: float) -> str:
     if isinstance(value, int):
         return f"{value:,}"
     return f"{cell(name, value)}{'' if unit in ('', '°') else ' '}{unit}"
+
+
+def verdict_cells(verdict: Verdict) -> tuple[str, str, str]:
+    """The figure, its limit, and the value nearest to failing."""
+    limit, (table, _, name) = verdict.limit, verdict.limit.figure.rpartition(".")
+    title = f"{label(name)} ({label(table).lower()})" if table else label(name)
+    bounds = [
+        f"{sign} {figure(name, bound)}" for sign, bound in (("≥", limit.min), ("≤", limit.max)) if bound is not None
+    ]
+    if verdict.value is None:
+        return limit.figure, ", ".join(bounds), "no such value"
+    return title, ", ".join(bounds), figure(name, verdict.value)
 
 
 def figure_rows(metrics: Mapping[str, float], tables: Mapping[str, Table]) -> list[tuple[str, str]]:

@@ -1,7 +1,7 @@
 """Writes designs as TOML, and keeps the comments and spellings of the file that they came from."""
 
 import re
-from collections.abc import Callable, MutableMapping, Sequence
+from collections.abc import Callable, MutableMapping
 from typing import Any
 
 import tomlkit
@@ -11,7 +11,9 @@ from tomlkit.items import AoT
 
 from arraysmith.model.design import Design
 from arraysmith.model.errors import InputError
+from arraysmith.model.report_settings import ReportSettings
 from arraysmith.model.schema import settings_of
+from arraysmith.project.project import Project
 
 FORMAT = 1
 _HEADER = f"format = {FORMAT}\n"
@@ -19,17 +21,17 @@ _HEADER = f"format = {FORMAT}\n"
 _DESIGN_START = re.compile(r"^(?:[ \t]*#.*\n)*[ \t]*\[\[[ \t]*design[ \t]*\]\]", re.MULTILINE)
 
 
-def project_text(designs: Sequence[Design], earlier: str, read: Callable[[str], list[Design]]) -> str:
-    """`earlier` is the text to build on. The result is read back with `read`, so that a save never loses a value."""
-    if earlier:
+def project_text(project: Project, read: Callable[[str], Project]) -> str:
+    """The result is read back with `read`, so that a save never loses a value."""
+    if project._text:
         try:
-            text = _revised(designs, earlier, read(earlier))
-            if read(text) == list(designs):
+            text = _revised(project, read(project._text))
+            if read(text) == project:
                 return text
         except (InputError, TOMLKitError, ValueError):
             pass  # a layout too unusual to revise, so the file is written afresh
-    text = _HEADER + "".join(f"\n{_design_text(design)}" for design in designs)
-    if read(text) != list(designs):
+    text = "\n".join(filter(None, [_HEADER, _report_text(project.report), *map(_design_text, project.designs)]))
+    if read(text) != project:
         raise InputError("the project cannot be saved without changing a value. Please report this")
     return text
 
@@ -46,6 +48,9 @@ def _plain(model: BaseModel, brief: bool = False) -> dict[str, Any]:
         is_nothing = value == setting.default and (brief or value in ((), {}))
         if is_nothing and not setting.required:
             dumped.pop(setting.name, None)
+    for key in ("limits", "overlays"):  # read last, so written last
+        if key in dumped:
+            dumped[key] = dumped.pop(key)
     return dumped
 
 
@@ -77,14 +82,29 @@ def _design_text(design: Design) -> str:
     return "[[design]]\n" + "".join(f"{_entry(key, value)}\n" for key, value in _plain(design).items())
 
 
-def _revised(designs: Sequence[Design], earlier: str, earlier_designs: list[Design]) -> str:
+def _report_text(report: ReportSettings) -> str:
+    entries = [f"{_entry(key, value)}\n" for key, value in _plain(report, brief=True).items()]
+    return "[report]\n" + "".join(entries) if entries else ""
+
+
+def _revised_opening(text: str, before: ReportSettings, after: ReportSettings) -> str:
+    document = tomlkit.parse(text)
+    if "report" not in document:
+        return text if before == after else f"{text.rstrip()}\n\n{_report_text(after)}"
+    table: Any = document["report"]
+    _revise(table, _plain(before), _plain(after))
+    return tomlkit.dumps(document)
+
+
+def _revised(project: Project, opened: Project) -> str:
+    designs, earlier, earlier_designs = project.designs, project._text, opened.designs
     starts = [match.start() for match in _DESIGN_START.finditer(earlier)]
-    texts = [earlier[start:stop] for start, stop in zip(starts, [*starts[1:], None], strict=True)]
+    texts = [earlier[start:stop] for start, stop in zip(starts, [*starts[1:], None], strict=False)]
     stored = dict(
         zip((design.name for design in earlier_designs), zip(earlier_designs, texts, strict=True), strict=True)
     )
     names = {design.name for design in designs}
-    parts = [earlier[: starts[0]]]
+    parts = [_revised_opening(earlier[: starts[0] if starts else None], opened.report, project.report)]
     for index, design in enumerate(designs):
         # A design whose name is new, in the place of one whose name has gone, was renamed.
         in_its_place = earlier_designs[index].name if index < len(earlier_designs) else None
@@ -113,10 +133,16 @@ def _revise(table: MutableMapping[str, Any], before: dict[str, Any], after: dict
             continue
         if isinstance(written, MutableMapping) and isinstance(old, dict) and old.get("type") == value.get("type"):
             _revise(written, old, value)
-        elif isinstance(written, list) and isinstance(old, list) and len(written) == len(old):
+        elif (
+            isinstance(written, list) and isinstance(old, list) and len(written) == len(old) and _are_rows(old + value)
+        ):
             _revise_rows(written, old, value)
         else:
             table[key] = tomlkit.value(_value_text(value))
+
+
+def _are_rows(items: list[Any]) -> bool:
+    return all(isinstance(item, dict) for item in items)
 
 
 def _revise_rows(written: list[Any], before: list[dict[str, Any]], after: list[dict[str, Any]]) -> None:

@@ -18,6 +18,8 @@ from arraysmith_gui.forms.slider import Slider
 from arraysmith_gui.forms.values import starting_values
 from arraysmith_gui.widgets import Choice, Scroller, holding, row, sentence, text_label
 
+_MOST_ROWS_WITH_SLIDERS = 6
+
 
 @dataclass(frozen=True)
 class _Entry:
@@ -39,6 +41,11 @@ def _entries(model: BaseModel, prefix: str, page: str | None) -> Iterator[_Entry
         yield _Entry(key, setting, setting.label)
         if isinstance(value, BaseModel):
             yield from _entries(value, f"{key}.", None)
+        elif setting.form == "table" and setting.model is not None:
+            # Sliders stand here and not in the table's tab, so that the plot they move stays in view.
+            for number in range(1, min(len(value), _MOST_ROWS_WITH_SLIDERS) + 1):
+                columns = [column for column in settings_of(setting.model) if column.slider]
+                yield from (_Entry(f"{key}.{number}.{each.name}", each, f"{each.label} {number}") for each in columns)
 
 
 class Form(Scroller):

@@ -1,6 +1,6 @@
 """Edits a design's table of rows as a grid."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from pydantic import BaseModel
@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 
 from arraysmith.model.errors import InputError
 from arraysmith.model.schema import Setting, settings_of, value_at
+from arraysmith_gui import dialogs
 from arraysmith_gui.document import Document
 from arraysmith_gui.forms.values import starting_values, typed_value
 from arraysmith_gui.views.grid import Grid
@@ -78,11 +79,18 @@ class _Rows(QAbstractTableModel):
 
 
 class _Delegate(QStyledItemDelegate):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.offered: dict[str, Callable[[], list[str]]] = {}
+
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         rows = index.model()
         assert isinstance(rows, _Rows)
         setting = rows.columns[index.column()][0]
-        if not (names := ("yes", "no") if setting.form == "flag" else setting.choices):
+        offered = self.offered.get(setting.name, list)()
+        if offered and index.data() not in offered:
+            offered.insert(0, index.data())
+        if not (names := ("yes", "no") if setting.form == "flag" else setting.choices or offered):
             return super().createEditor(parent, option, index)
         choice = Choice(setting.label, zip(names, names, strict=True))
         choice.setParent(parent)
@@ -102,7 +110,8 @@ class TableEditor(QWidget):
         self._rows = _Rows(setting.model, self)
         self._rows.entered.connect(lambda row, column, text: self._enter(row, column, [[text]]))
         self.grid = Grid(self._rows)
-        self.grid.setItemDelegate(_Delegate(self))
+        self._delegate = _Delegate(self)
+        self.grid.setItemDelegate(self._delegate)
         self.grid.selectionModel().currentRowChanged.connect(lambda at: self.row_selected.emit(f"{key}.{at.row() + 1}"))
         self.grid.add_shortcut("Paste", QKeySequence.StandardKey.Paste, self.paste)
         self.error = text_label(role="error", wrap=True)
@@ -127,6 +136,10 @@ class TableEditor(QWidget):
         if was_empty:
             self.grid.fit_columns()
 
+    def offer_names(self, column: str, names: Callable[[], list[str]]) -> None:
+        """Edit a column of text by choosing among `names`, when there are any."""
+        self._delegate.offered[column] = names
+
     def go_to(self, place: list[str]) -> None:
         """`place` is what follows the table's key in the key of a row or a cell."""
         if place and place[0].isdecimal():
@@ -139,7 +152,12 @@ class TableEditor(QWidget):
     def add_row(self) -> None:
         """At the end, so that no other row changes its number. It starts as a copy of the current row."""
         rows, current = self._rows.rows, self.grid.currentIndex().row()
-        added = rows[current] if rows else starting_values(settings_of(self._row_model))
+        added = dict(rows[current]) if rows else starting_values(settings_of(self._row_model))
+        for setting in settings_of(self._row_model):
+            if setting.form == "file" and setting.required:
+                added[setting.name] = dialogs.file_to_open(self, self._document.folder, "All files (*)")
+                if added[setting.name] is None:
+                    return
         if self._edit({self.key: [*rows, added]}, "add a row to"):
             self.go_to([str(len(rows) + 1)])
 

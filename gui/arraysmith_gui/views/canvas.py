@@ -1,20 +1,20 @@
 """Plots on screen, with a cursor that reads their values."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.backend_bases import MouseButton
 from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import AutoLocator, MultipleLocator
 from PySide6.QtCore import QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from arraysmith.model.plots import Axis, Limits, LinePlot, MapPlot, Plot, SmithPlot
 from arraysmith.model.progress import Progress
-from arraysmith.present.drawing import draw_plots
+from arraysmith.present.drawing import draw_plots, plot_file, zoom_axes
 from arraysmith.present.palette import LIGHT, Palette
 from arraysmith.present.readout import read_plot
 from arraysmith_gui.widgets import column, elastic_label
@@ -86,18 +86,19 @@ class PlotView(QWidget):
 
     def zoom(self, index: int, x: Limits, y: Limits) -> None:
         self._zooms[index] = x, y
-        self.axes[index].set(xlim=x, ylim=y)
+        zoom_axes(self.axes[index], x, y)
         self.canvas.marks = []
         self.canvas.draw_idle()
         self._pause.start()
 
+    def snapshot(self) -> Callable[[str], bytes]:
+        """A function that writes the plots as they now stand, in the format of an extension, on any thread."""
+        return functools.partial(plot_file, list(self._shown), zooms=dict(self._zooms))
+
     def _draw(self, look_closer: bool = True) -> None:
         self.axes, self._drawn = draw_plots(self.canvas.figure, self._shown, self._palette), True
         for index, (x, y) in self._zooms.items():
-            self.axes[index].set(xlim=x, ylim=y)
-            for axis in (self.axes[index].xaxis, self.axes[index].yaxis):
-                if isinstance(axis.get_major_locator(), MultipleLocator):
-                    axis.set_major_locator(AutoLocator())
+            zoom_axes(self.axes[index], x, y)
         self.canvas.marks, self.canvas.mark_colour = [], QColor(self._palette.text)
         self.readout.setText(self._hint())
         self.readout.setToolTip(self.caption)

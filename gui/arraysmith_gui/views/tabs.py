@@ -74,13 +74,24 @@ class Tabs(QTabWidget):
             self._edited_design = self._document.selected
             if isinstance(self.editor, TableEditor):
                 self.editor.row_selected.connect(self.row_selected)
+                self.editor.offer_names("figure", self._figure_names)
             self._arrange()
         self.setCurrentWidget(self.editor)
         self.editor.go_to(place)
 
+    @property
+    def current_plot(self) -> PlotView | None:
+        page = self.cuts.plot if self.currentWidget() is self.cuts else self.currentWidget()
+        return page if isinstance(page, PlotView) and page.plots else None
+
     def commit(self) -> None:
         if isinstance(self.editor, TextEditor):
             self.editor.commit()
+
+    def _figure_names(self) -> list[str]:
+        tables = self._result.tables if self._result else {}
+        columns = [f"{table}.{column}" for table in tables for column in tables[table]]
+        return [*(self._result.metrics if self._result else ()), *columns]
 
     def _follow_document(self) -> None:
         design = self._document.design

@@ -16,6 +16,7 @@ _PAGE_ICONS = {
     "Ground": "earth",
     "Wires": "vector-polyline",
     "Loads and lines": "resistor",
+    "Limits and overlays": "check-decagram-outline",
     "NEC deck": "file-code-outline",
 }
 
@@ -67,7 +68,7 @@ class ProjectTree(QTreeWidget):
                 item.setToolTip(0, state)
             item.setExpanded(number == self._document.selected)
             if number == self._document.selected:
-                pages = standing.design.pages
+                pages = standing.design.all_pages
                 page = item.child(pages.index(self._page)) if self._page in pages else None
                 self.setCurrentItem(page or item)
         self.blockSignals(False)
@@ -79,7 +80,7 @@ class ProjectTree(QTreeWidget):
             item = QTreeWidgetItem(self)
             item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
             item.setData(0, _PLACE, number)
-            for page in design.pages:
+            for page in design.all_pages:
                 child = QTreeWidgetItem(item, [page])
                 child.setData(0, _PLACE, number)
                 child.setIcon(0, icon(_PAGE_ICONS.get(page, "tune-variant"), self._palette, self._palette.muted))

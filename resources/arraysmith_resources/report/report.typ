@@ -4,52 +4,78 @@
 #let muted = rgb("#5d6979")
 #let rule = 0.5pt + rgb("#d3d9e2")
 
-#set document(title: report.designs.map(design => design.name).join(", "))
+#set document(title: report.title, author: report.author)
 #set text(font: "DejaVu Sans", size: 8.5pt, fill: rgb("#1c2430"))
 #set page(paper: "a4", margin: (x: 18mm, top: 18mm, bottom: 20mm), footer: context text(7pt, muted)[
-  Arraysmith #report.version · #report.date #h(1fr) #counter(page).display("1 / 1", both: true)
+  #report.program · #report.byline #h(1fr) #counter(page).display("1 / 1", both: true)
 ])
-#show heading.where(level: 1): set text(17pt)
-#show heading.where(level: 2): title => block(above: 16pt, below: 7pt, sticky: true, text(10.5pt, accent, title.body))
+#set table(inset: (x: 2pt, y: 3.5pt), stroke: (_, _) => (bottom: rule))
+#show heading.where(level: 1): set text(16pt)
+#show heading.where(level: 2): title => block(above: 15pt, below: 7pt, sticky: true, text(10.5pt, accent, title.body))
 
-#let pairs(rows) = table(
-  columns: (auto, 1fr),
-  align: (left, right),
-  inset: (x: 2pt, y: 3.5pt),
-  stroke: (_, _) => (bottom: rule),
-  ..rows.flatten(),
-)
-
-#let halves(rows, at) = grid(columns: (1fr, 1fr), gutter: 9mm, pairs(rows.slice(0, at)), pairs(rows.slice(at)))
-
-#let listing(data) = {
-  heading(level: 2, data.title)
-  set text(if data.headings.len() > 8 { 6.3pt } else { 7.5pt })
-  table(
-    columns: data.headings.map(_ => auto),
-    align: right + bottom,
-    inset: (x: 4pt, y: 3pt),
-    stroke: (_, _) => (bottom: rule),
-    table.header(..data.headings.map(title => text(muted, title))),
-    ..data.rows.flatten(),
-  )
-  if data.note != "" { text(muted, data.note) }
-}
-
-#for design in report.designs {
-  pagebreak(weak: true)
+#let banner(title, subtitle, logo) = block(sticky: true, {
   grid(
     columns: (1fr, auto),
     gutter: 6mm,
-    [#heading(level: 1, design.name) #text(10pt, muted, design.subtitle)], image("logo.svg", width: 12mm),
+    [#title #text(10pt, muted, subtitle)], if logo { image("logo.svg", width: 12mm) },
   )
   line(length: 100%, stroke: 1pt + accent)
+})
+
+#let pairs(rows) = table(columns: (auto, auto, 1fr), align: (left, left, right), ..rows.map(((a, b)) => (a, [], b)).flatten())
+
+#let halves(rows, at) = grid(columns: (1fr, 1fr), gutter: 9mm, pairs(rows.slice(0, at)), pairs(rows.slice(at)))
+
+#let labelled(headings, rows) = table(
+  columns: (1.3fr, ..headings.slice(1).map(_ => 1fr)),
+  align: (column, _) => bottom + if column == 0 { left } else { right },
+  table.header(..headings.map(title => text(muted, title))),
+  ..rows.flatten(),
+)
+
+#let listing(data) = {
+  heading(level: 2, data.title)
+  let count = data.headings.len()
+  set text(if count > 12 { 5.6pt } else if count > 8 { 6.3pt } else { 7.5pt })
+  table(
+    columns: count,
+    align: right + bottom,
+    inset: (x: if count > 12 { 2.5pt } else { 4pt }, y: 3pt),
+    table.header(..data.headings.map(title => text(muted, title))),
+    ..data.rows.flatten(),
+  )
+  if data.note != "" { text(7.5pt, muted, data.note) }
+}
+
+#if report.has_title {
+  banner(block(text(20pt, strong(report.title))), report.byline, true)
+  if report.notes != "" { block(report.notes) }
+  for data in report.comparisons {
+    heading(level: 2, data.title)
+    labelled(data.headings, data.rows)
+  }
+  v(8mm)
+}
+
+#for (index, design) in report.designs.enumerate() {
+  if index > 0 or report.comparisons.len() > 0 { pagebreak(weak: true) }
+  banner(heading(level: 1, design.name), design.subtitle, not report.has_title)
 
   heading(level: 2)[Key figures]
   halves(
     design.figures.map(((label, value)) => (text(muted, label), strong(value))),
     calc.ceil(design.figures.len() / 2),
   )
+
+  if design.limits.len() > 0 {
+    heading(level: 2)[Limits]
+    labelled(("Figure", "Limit", "Value", ""), design.limits.map(((label, limit, value, passed)) => (
+      label,
+      limit,
+      value,
+      strong(if passed { text(rgb("#1b7a4b"))[Pass] } else { text(rgb("#c62828"))[Fail] }),
+    )))
+  }
 
   heading(level: 2)[Warnings]
   if design.warnings.len() == 0 [The model checks found nothing to warn of.]
@@ -58,7 +84,7 @@
   }
 
   for pair in design.pictures.chunks(2) {
-    block(breakable: false, above: 16pt, grid(
+    block(breakable: false, above: 15pt, grid(
       columns: (1fr, 1fr),
       gutter: 4mm,
       ..pair.map(picture => [#heading(level: 2, picture.title) #image(picture.file, width: 100%)]),
@@ -67,29 +93,30 @@
 
   for sheet in design.sheets {
     heading(level: 2, sheet.title)
-    block(breakable: false)[#image(sheet.file, width: 100%) #text(muted, sheet.caption)]
+    block(breakable: false)[#image(sheet.file, width: 100%) #text(7.5pt, muted, sheet.caption)]
   }
   for data in design.tables { listing(data) }
 
-  heading(level: 2)[Inputs]
-  let rows = design.inputs.map(((depth, label, value)) => (
-    h(depth * 10pt) + text(if depth == 0 { black } else { muted }, label),
-    value,
-  ))
-  // The second column starts with a whole group.
-  let breaks = range(rows.len()).filter(row => design.inputs.at(row).first() == 0)
-  block(breakable: rows.len() > 80, halves(rows, breaks.sorted(key: row => calc.abs(row - rows.len() / 2)).first()))
+  if design.inputs.len() > 0 {
+    heading(level: 2)[Inputs]
+    let rows = design.inputs.map(((depth, label, value)) => (
+      h(depth * 10pt) + text(if depth == 0 { black } else { muted }, label),
+      value,
+    ))
+    // The second column starts with a whole group.
+    let breaks = range(rows.len()).filter(row => design.inputs.at(row).first() == 0)
+    let middle = breaks.sorted(key: row => calc.abs(row - rows.len() / 2)).first()
+    block(breakable: rows.len() > 80, halves(rows, middle))
+  }
   for data in design.input_tables { listing(data) }
   for text-input in design.listings {
     heading(level: 2, text-input.title)
     text(8pt, raw(text-input.text, block: true))
   }
 
-  heading(level: 2)[Method]
-  par(design.method)
-  par[
-    θ is measured from +z, and φ from +x toward +y. Phasors are peak values with the time factor exp(+jωt), and
-    circular polarisation has the IEEE sense. Gain refers to the accepted power, and realised gain to the power
-    available from the sources.
-  ]
+  if design.method != "" {
+    heading(level: 2)[Method]
+    par(design.method)
+    par(report.conventions)
+  }
 }

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from arraysmith.model.constants import Indices, Reals
 from arraysmith.model.scene import Part
@@ -134,7 +133,7 @@ class Geometry:
             first = next((index for index, wire in enumerate(self._wires) if wire.tag == tag), -1)
             if first < 0:
                 raise card.error(f"no wire before it has the tag {tag}")
-        rotation = Rotation.from_euler("xyz", card.numbers(3, 3), degrees=True).as_matrix()
+        rotation = _turn(2, card.number(5)) @ _turn(1, card.number(4)) @ _turn(0, card.number(3))
         shift, copies = np.array(card.numbers(6, 3)), card.integer(2)
         if copies:
             self._copy(card, first, copies, card.integer(1), rotation, shift)
@@ -145,7 +144,7 @@ class Geometry:
         total = card.integer(2)
         if total < 1:
             raise card.error(f"the structure must occur at least once (got {total})")
-        rotation = Rotation.from_euler("z", 360 / total, degrees=True).as_matrix()
+        rotation = _turn(2, 360 / total)
         self._copy(card, 0, total - 1, card.integer(1), rotation, np.zeros(3))
 
     def _reflect(self, card: Card) -> None:
@@ -173,6 +172,12 @@ class Geometry:
         if not 1e-12 <= scale <= 1e12:
             raise card.error(f"the scale must lie between 1e-12 and 1e12 (got {scale:g})")
         self._wires = [replace(wire, ends=wire.ends * scale, radius=wire.radius * scale) for wire in self._wires]
+
+
+def _turn(axis: int, degrees: float) -> Reals:
+    matrix, (a, b), angle = np.eye(3), ((axis + 1) % 3, (axis + 2) % 3), np.radians(degrees)
+    matrix[[a, a, b, b], [a, b, a, b]] = np.cos(angle), -np.sin(angle), np.sin(angle), np.cos(angle)
+    return matrix
 
 
 def _transformed(wires: list[_Wire], increment: int, matrix: Reals, shift: Reals) -> list[_Wire]:

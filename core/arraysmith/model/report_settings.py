@@ -1,0 +1,22 @@
+"""What a project says about its reports."""
+
+from typing import Literal
+
+from arraysmith.model.design import Model, setting
+
+Section = Literal["comparison", "pictures", "plots", "tables", "inputs", "method"]
+SECTIONS: dict[Section, str] = {
+    "comparison": "Designs side by side",
+    "pictures": "3D pictures",
+    "plots": "Plots",
+    "tables": "Tables",
+    "inputs": "Inputs",
+    "method": "Method and assumptions",
+}
+
+
+class ReportSettings(Model):
+    title: str = setting("Title", "Left empty, the designs' names serve.", "")
+    author: str = setting("Author", "Who answers for the report.", "")
+    notes: str = setting("Notes", "Plain text under the title.", "", multiline=True)
+    omit: tuple[Section, ...] = setting("Leave out", "Sections. Key figures, limits and warnings always stay.", ())

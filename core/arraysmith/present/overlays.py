@@ -1,0 +1,46 @@
+"""Patterns from other tools, drawn over the cuts."""
+
+import functools
+from pathlib import Path
+
+from arraysmith.formats.patterns import PatternFile, read_patterns
+from arraysmith.model.design import Design, Overlay
+from arraysmith.model.errors import InputError, Notice
+from arraysmith.model.pattern import Pattern
+from arraysmith.model.quantities import format_quantity
+
+_SAME_FREQUENCY = 0.005
+
+
+def overlay_patterns(design: Design) -> tuple[list[tuple[str, Pattern]], list[Notice]]:
+    """Labels and patterns, and what a reader must know of them. A file that cannot be read is a warning."""
+    patterns, notices = [], []
+    for row, overlay in enumerate(design.overlays, start=1):
+        label, key = overlay.label or overlay.file.path.name, f"overlays.{row}"
+        try:
+            found = _chosen(overlay, design.frequency)
+        except InputError as error:
+            notices.append(Notice(f"An overlay is left out. {error}", key))
+            continue
+        patterns.append((label if found.level == "gain" else f"{label} ({found.level})", found.pattern))
+        remarks = [*(notice.text for notice in found.warnings), found.coverage]
+        if found.frequency and abs(found.frequency / design.frequency - 1) > _SAME_FREQUENCY:
+            remarks.append(f"It is for {format_quantity(found.frequency, 'Hz', 6)}, not the design's frequency.")
+        if remarks := list(dict.fromkeys(filter(None, remarks))):
+            notices.append(Notice(f"Overlay {label}: {' '.join(remarks)}", key))
+    return patterns, notices
+
+
+def _chosen(overlay: Overlay, frequency: float) -> PatternFile:
+    path = overlay.file.path
+    sets = _read(path, path.stat().st_mtime_ns if path.is_file() else 0)
+    if overlay.set is None:
+        return min(sets, key=lambda each: abs((each.frequency or frequency) - frequency))
+    if overlay.set > len(sets):
+        raise InputError(f"has {len(sets)} patterns, so there is no set {overlay.set}", place=str(path))
+    return sets[overlay.set - 1]
+
+
+@functools.lru_cache(maxsize=8)
+def _read(path: Path, changed_at: int) -> list[PatternFile]:
+    return read_patterns(path)
