@@ -143,11 +143,10 @@ def stamp_rules(cell: Cell, aperture: Aperture, responses: Complexes | None) -> 
     kept_x, kept_y, _, side = parts.shape[:4]
     centre, inner = side // 2, (len(table) // 2, table.shape[1] // 2)
     nearness = edge_classes(len(x), kept_x), edge_classes(len(y), kept_y)
-    mutuals = np.moveaxis(parts @ cell.gaps, 2, -1)
+    mutuals: Complexes = np.einsum("xypabn,nq->xyabqp", parts, cell.gaps)
     inner_parts = parts[kept_x // 2, kept_y // 2]
     own = np.zeros((1 + unknowns + ports, side, side, unknowns), complex)
     own[: 1 + unknowns, centre, centre] = np.vstack([table[inner], np.eye(unknowns)])
-    answers: Complexes
     if responses is None:
         strengths, answers = np.stack([-table, -table], axis=2), np.zeros((2, ports, ports), complex)
     else:
