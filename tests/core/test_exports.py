@@ -7,10 +7,10 @@ import pytest
 import pyvista
 import scipy.io
 from pytest import approx
-from support.wires import dipole, solve
 
 import arraysmith
 from arraysmith.formats.tables import table_as_csv
+from support.wires import dipole, solve
 
 
 @pytest.fixture(scope="module")

@@ -4,6 +4,7 @@ from pytest import approx
 from scipy import sparse
 
 from arraysmith.numerics import plane_waves
+from arraysmith.numerics.nonuniform import nonuniform_transform, series_at, series_of
 from arraysmith.numerics.symmetric import SymmetricSolver
 from arraysmith.numerics.trig import sincos
 
@@ -58,6 +59,23 @@ def test_both_ways_of_summing_plane_waves_agree_with_the_definition(flat):
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
     expected = np.exp(1j * directions @ positions.T) @ vectors
     assert plane_waves.plane_wave_sum(positions, vectors, directions) == approx(expected, abs=1e-10)
-    assert plane_waves._by_transform(positions, vectors, directions) == approx(
-        expected, abs=1e-5 * np.abs(expected).max()
+    for chosen in (slice(None), slice(1), directions[:, 0] > 0.8):
+        found = nonuniform_transform(positions, vectors, directions[chosen])
+        assert found == approx(expected[chosen], abs=1e-6 * np.abs(expected).max())
+
+
+@pytest.mark.parametrize("sizes", [(1,), (40,), (7, 12), (31, 2)])
+@pytest.mark.parametrize("digits", [7, 12])
+def test_fourier_series_at_scattered_angles_and_their_adjoint(sizes, digits):
+    random = np.random.default_rng(digits)
+    angles = [np.array([*random.uniform(-20, 20, 97), 0, np.pi, -np.pi]) for _ in sizes]
+    orders = np.stack(np.meshgrid(*(np.arange(size) - size // 2 for size in sizes), indexing="ij")).reshape(
+        len(sizes), -1
     )
+    waves = np.exp(1j * orders.T @ angles)
+    terms, weights = (random.normal(size=(2, 3, 2 * count)).view(complex) for count in waves.shape)
+    for found, expected in (
+        (series_at(terms.reshape(2, 3, *sizes), angles, digits), terms @ waves),
+        (series_of(weights, angles, sizes, digits).reshape(2, 3, -1), weights @ waves.conj().T),
+    ):
+        assert found == approx(expected, abs=3 * 10.0**-digits * np.abs(expected).max())

@@ -1,14 +1,11 @@
-"""Sums of plane waves from scattered points: directly for small jobs, by a non-uniform FFT for large ones."""
+"""Sums of plane waves from scattered points: directly for small jobs, by a non-uniform transform for large ones."""
 
-import finufft
 import numpy as np
 
 from arraysmith.model.constants import Complexes, Reals
-from arraysmith.numerics.compiled import core_count, summing_kernel
+from arraysmith.numerics.compiled import summing_kernel
+from arraysmith.numerics.nonuniform import nonuniform_transform, transform_cost
 from arraysmith.numerics.trig import sincos
-
-_TOLERANCE = 1e-6
-_LARGEST_GRID = 2e7
 
 
 def plane_wave_sum(positions: Reals, vectors: Complexes, directions: Reals) -> Complexes:
@@ -16,24 +13,13 @@ def plane_wave_sum(positions: Reals, vectors: Complexes, directions: Reals) -> C
 
     `positions` (n, 3) are in radians, `vectors` is (n, 3), `directions` (m, 3) are unit vectors, and the sum is (m, 3).
     """
-    # Each cost is in units of one direct term.
-    grid = np.prod(1.3 * np.ptp(positions, axis=0) + 24) if len(positions) else np.inf
-    transform_cost = 60 * grid + 700 * (len(positions) + len(directions)) + 2e6
-    if grid < _LARGEST_GRID and transform_cost < len(positions) * len(directions):
-        return _by_transform(positions, vectors, directions)
-    sums = np.empty((len(directions), 3), complex)
+    sums = np.zeros((len(directions), 3), complex)
+    used = np.flatnonzero(vectors.any(axis=0))
+    if len(used) and transform_cost(positions, len(directions), len(used)) < len(positions) * len(directions):
+        sums[:, used] = nonuniform_transform(positions, vectors[:, used], directions)
+        return sums
     rows = np.ascontiguousarray(np.concatenate([positions.T, vectors.real.T, vectors.imag.T]))
     _direct(rows, np.ascontiguousarray(directions), sums)
-    return sums
-
-
-def _by_transform(positions: Reals, vectors: Complexes, directions: Reals) -> Complexes:
-    used = np.flatnonzero(vectors.any(axis=0))
-    sums = np.zeros((len(directions), 3), complex)
-    if len(used):
-        plan = finufft.Plan(3, 3, n_trans=len(used), eps=_TOLERANCE, isign=1, nthreads=core_count())
-        plan.setpts(*np.ascontiguousarray(positions.T), *np.ascontiguousarray(directions.T))
-        sums[:, used] = plan.execute(np.ascontiguousarray(vectors.T[used])).reshape(len(used), -1).T
     return sums
 
 
