@@ -35,6 +35,8 @@ def new_design_menu(window: "MainWindow") -> QMenu:
 
     menu = QMenu("&New design", window)
     for kind in KINDS.values():
+        if not menu.isEmpty():
+            menu.addSeparator()
         for name in kind.starters:
             menu.addAction(name, functools.partial(add, kind, name))
     menu.actions()[0].setShortcut(Key.New)

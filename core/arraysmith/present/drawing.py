@@ -140,8 +140,17 @@ def _curves(axes: Axes, curves: Sequence[Curve], y: Axis, colours: Sequence[str]
             floor = y.limits[0] if y.limits else min(float(np.nanmin(other.y, initial=0)) for other in bars)
             shift = width * (sharing.index(curve) - (len(sharing) - 1) / 2)
             axes.bar(curve.x + shift, np.maximum(curve.y - floor, 0), width, floor, **look)
+        elif curve.style == "points" and _is_covered(curve, curves[index + 1 :]):
+            axes.plot(curve.x, curve.y, "o", markersize=8, markerfacecolor="none", **look)
         else:
             axes.plot(curve.x, curve.y, **look, **_STYLES[curve.style])
+
+
+def _is_covered(curve: Curve, later: Sequence[Curve]) -> bool:
+    """Whether later points, such as found directions on true ones, would hide its few points."""
+    points = [other for other in later if other.style == "points" and 0 < len(other.x) <= 20]
+    gaps = [np.hypot(curve.x[:, None] - other.x, curve.y[:, None] - other.y) for other in points]
+    return 0 < len(curve.x) <= 20 and any(gap.min() < 0.01 * (np.abs([curve.x, curve.y]).max() or 1) for gap in gaps)
 
 
 def _lines(axes: Axes, plot: LinePlot, palette: Palette) -> None:

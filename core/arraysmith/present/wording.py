@@ -22,6 +22,7 @@ _UNITS: dict[str, tuple[str, int | None]] = {
     "v": ("V", None),
     "a": ("A", None),
     "w": ("W", None),
+    "percent": ("%", None),
 }
 _LABELS = {
     "realized_gain": "Realised gain",
@@ -80,7 +81,8 @@ def cell(name: str, value: object) -> str:
         return format_quantity(value, "Hz", 7)
     if decimals is None or abs(value) >= 1e7 or (unit == "Ω" and 0 < abs(value) < 0.1):
         return f"{value + 0.0:.4g}".replace("-", "−")
-    if unit == "°" and "phase" not in name and not name.startswith("s_") and 1e-9 < abs(value) < 1:
+    is_small_angle = unit == "°" and "phase" not in name and not name.startswith("s_") and 1e-9 < abs(value) < 1
+    if is_small_angle or (unit == "dB" and 1e-4 < abs(value) < 0.1):
         return f"{value:.3g}".replace("-", "−")
     return f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
 

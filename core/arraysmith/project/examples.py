@@ -1,9 +1,11 @@
 """The built-in examples: project files whose opening comment gives a title and says what they show."""
 
 import itertools
+import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 
+from arraysmith.project.kinds import KINDS
 from arraysmith_resources import EXAMPLES
 
 FIRST_EXAMPLE = "steered-dipole-array"
@@ -14,6 +16,8 @@ class Example:
     path: Path
     title: str
     summary: str
+    kind: str
+    """Of its first design."""
 
     @property
     def name(self) -> str:
@@ -27,7 +31,8 @@ class Example:
 def examples() -> list[Example]:
     found = []
     for path in sorted(EXAMPLES.glob("*.toml"), key=lambda path: (path.stem != FIRST_EXAMPLE, path.stem)):
-        comment = itertools.takewhile(lambda line: line.startswith("#"), path.read_text("utf-8").splitlines())
+        text = path.read_text("utf-8")
+        comment = itertools.takewhile(lambda line: line.startswith("#"), text.splitlines())
         title, *summary = (line.lstrip("# ") for line in comment)
-        found.append(Example(path, title, " ".join(summary)))
-    return found
+        found.append(Example(path, title, " ".join(summary), tomllib.loads(text)["design"][0]["kind"]))
+    return sorted(found, key=lambda example: list(KINDS).index(example.kind))

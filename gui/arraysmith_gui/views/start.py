@@ -1,5 +1,6 @@
 """The page that shows while no design is open."""
 
+import itertools
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
@@ -7,10 +8,11 @@ from PySide6.QtGui import QPixmap, QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QMenu, QPushButton, QWidget
 
 from arraysmith.project.examples import Example, examples
+from arraysmith.project.kinds import KINDS
 from arraysmith_gui.theme import logo
 from arraysmith_gui.widgets import Card, Scroller, column, elastic_label, holding, row, text_label
 
-_CARD_WIDTH, _PICTURE_HEIGHT, _GAP = 300, 170, 14
+_CARD_WIDTH, _PICTURE_HEIGHT, _GAP = 238, 130, 12
 _SIDE_WIDTH = 270
 
 
@@ -40,15 +42,20 @@ class StartPage(QWidget):
             )
         )
         side.setFixedWidth(_SIDE_WIDTH)
-        self.cards = [self._example_card(example) for example in examples()]
+        self.cards: list[Card] = []
         self.recent_cards: list[Card] = []
-        self._grid = QGridLayout()
-        self._grid.setSpacing(_GAP)
-        self._gallery = Scroller()
-        self._gallery.show_content(holding(column(row(self._grid, None), None)))
-        self.setLayout(
-            row(side, column(text_label("Examples", "heading"), self._gallery, spacing=10), margin=28, spacing=36)
-        )
+        self._grids: dict[QGridLayout, list[Card]] = {}
+        gallery = column(spacing=_GAP)
+        for kind, group in itertools.groupby(examples(), key=lambda example: example.kind):
+            grid = QGridLayout()
+            self._grids[grid] = [self._example_card(example) for example in group]
+            self.cards += self._grids[grid]
+            gallery.addWidget(text_label(f"Examples: {KINDS[kind].title}", "heading"))
+            gallery.addLayout(row(grid, None, spacing=_GAP))
+        gallery.addStretch()
+        scroller = Scroller()
+        scroller.show_content(holding(gallery))
+        self.setLayout(row(side, scroller, margin=24, spacing=32))
 
     def show_recent(self, paths: list[Path]) -> None:
         self.recent_cards = []
@@ -66,9 +73,10 @@ class StartPage(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         columns = max(1, (self.width() - _SIDE_WIDTH - 100) // (_CARD_WIDTH + _GAP))
-        for index, card in enumerate(self.cards):
-            self._grid.removeWidget(card)
-            self._grid.addWidget(card, *divmod(index, columns))
+        for grid, cards in self._grids.items():
+            for index, card in enumerate(cards):
+                grid.removeWidget(card)
+                grid.addWidget(card, *divmod(index, columns))
 
     def _example_card(self, example: Example) -> Card:
         picture, ratio = QLabel(), self.devicePixelRatioF()
