@@ -95,6 +95,12 @@ def test_a_pole_that_repeats_the_components_of_phi_zero_is_turned(read):
     assert difference(read("\n".join(lines), ".cut")[0].pattern, dipole(), *directions()) < 1e-5
 
 
+def test_a_made_up_field_that_is_no_vector_at_the_poles_does_not_ring(read):
+    (file,) = read("0 180 19\n0 360 37\n" + "1 0 0 0\n" * 19 * 37, ".ffd")
+    assert file.pattern.gain_dbi(*directions()) == approx(0, abs=1e-6)
+    assert ["disagree" in notice.text for notice in file.warnings] == [True, True]
+
+
 def test_two_planes_are_not_spread_over_the_sphere(read):
     pattern = dipole((1, 0, 0), (0, 0, 0.4))
     (file,) = read(cut_text(pattern, np.arange(-120, 121, 4), [0, 90]), ".cut")
@@ -109,7 +115,7 @@ def test_two_planes_are_not_spread_over_the_sphere(read):
 
 def test_a_missing_cut_stays_missing(read):
     (file,) = read(cut_text(dipole(), THETA, np.setdiff1d(PHI, [100])), ".cut")
-    assert "φ = −250° to 90°" in file.coverage
+    assert "φ = 110° through 0° to 90°" in file.coverage
     assert has_data(file, 50, [90, 91, 109, 110, 355]) == [True, False, False, True, True]
 
 
@@ -275,7 +281,6 @@ def test_the_command_prints_figures_and_keeps_warnings_off_standard_output(tmp_p
 
 
 def test_the_list_of_formats_loads_no_heavy_library():
-    script = "import sys, arraysmith; old = {*sys.modules}\nimport arraysmith.formats.patterns\n"
-    script += "print(*sys.modules.keys() - old)"
-    added = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, text=True).stdout
-    assert not re.search("scipy|numba|finufft", added)
+    script = "import sys, arraysmith.formats.patterns; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, text=True).stdout
+    assert not {"scipy", "numba", "finufft"} & set(loaded.split())

@@ -83,6 +83,12 @@ def test_spherical_waves_take_a_pattern_that_fades_at_the_horizon_and_state_thei
     assert gain_error(read_back(pattern, ".sph"), pattern) <= 1.05 * float(remark.split()[2]) <= 0.0105
 
 
+def test_spherical_waves_do_not_chase_noise():
+    exact, noise = dipole(), np.random.default_rng(3)
+    noisy = replace(exact, evaluate=lambda *at: exact.evaluate(*at) * noise.normal(1, 2e-5, len(at[0])))
+    assert int(write_pattern(noisy, FREQUENCY, ".sph").splitlines()[2].split()[2]) < 30
+
+
 def test_spherical_waves_refuse_a_step_at_the_horizon():
     with pytest.raises(InputError, match=r"100% of its peak .* horizon.*\.cut"):
         write_pattern(over_ground((0, 0, 1), 0.5), FREQUENCY, ".sph")

@@ -13,6 +13,7 @@ from arraysmith.numerics.sphere_table import SphereTable, is_even_ring, runs, sp
 
 _EDGE = 1e-4  # degrees by which a direction may miss the data
 _OVERLAP = 16
+_POLE_TOLERANCE = 0.2
 _MOST_SHAPES = 64
 
 
@@ -23,6 +24,8 @@ class Patch:
     theta: Reals
     phi: Reals
     field: Complexes
+    smooth_poles: tuple[int, ...]
+    """The values of θ through which the field goes on smoothly."""
 
     @property
     def closed(self) -> bool:
@@ -49,8 +52,8 @@ class Patch:
             # A Fourier series is exact for the low orders that a few cuts can hold. A spline is not.
             count = len(phi) * (4 if len(phi) <= 90 else 2 if len(phi) < 360 or len(phi) % 2 else 1)
             phi, field = phi[0] + np.arange(count) * (360 / count), resample(field, count, axis=1)
-            north = np.arange(len(theta))[_OVERLAP:0:-1] if theta[0] == 0 else np.arange(0)
-            south = np.arange(len(theta))[-2 : -2 - _OVERLAP : -1] if theta[-1] == 180 else np.arange(0)
+            north = np.arange(len(theta))[_OVERLAP:0:-1] if theta[0] in self.smooth_poles else np.arange(0)
+            south = np.arange(len(theta))[-2 : -2 - _OVERLAP : -1] if theta[-1] in self.smooth_poles else np.arange(0)
             beyond = [-np.roll(field[rows], count // 2, axis=1) for rows in (north, south)]
             theta = np.concatenate([-theta[north], theta, 360 - theta[south]])
             field = np.concatenate([beyond[0], field, beyond[1]])
@@ -65,12 +68,14 @@ class SphereSpline:
         shapes = {row.tobytes(): row for row in known}
         if len(shapes) > _MOST_SHAPES:
             raise InputError(f"the samples lie on no grid: the cuts end at over {_MOST_SHAPES} different angles")
+        self.smooth_poles = tuple(pole for pole in (0, 180) if table.pole_mismatch(pole) < _POLE_TOLERANCE)
         self.patches: list[Patch] = []
         for shape in sorted(shapes.values(), key=np.count_nonzero, reverse=True):
             rows, columns = np.flatnonzero(known[:, shape].all(axis=1)), np.flatnonzero(shape)
             for down, theta in runs(table.theta[rows], round_trip=False):
                 for across, phi in runs(table.phi[columns], round_trip=True):
-                    self.patches.append(Patch(theta, phi, table.field[np.ix_(rows[down], columns[across])]))
+                    field = table.field[np.ix_(rows[down], columns[across])]
+                    self.patches.append(Patch(theta, phi, field, self.smooth_poles))
 
     def __call__(self, theta: Reals, phi: Reals) -> Complexes:
         """The θ and φ components, shaped (2, directions), at flat arrays of angles in radians. NaN without data."""

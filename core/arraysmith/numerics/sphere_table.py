@@ -28,6 +28,12 @@ class SphereTable:
     def known(self) -> Flags:
         return ~np.isnan(self.field[..., 0])
 
+    def pole_mismatch(self, pole: float) -> float:
+        """How far the cuts are from giving one vector at θ = 0 or 180, over the strongest field."""
+        vectors = turned(self.field[self.theta == pole], self.phi if pole else -self.phi).reshape(-1, 2)
+        vectors = vectors[~np.isnan(vectors[:, 0])]
+        return float(np.abs(vectors - vectors[:1]).max(initial=0) / np.nanmax(np.abs(self.field)))
+
 
 def tabulate(theta: Reals, phi: Reals, field: Complexes) -> SphereTable:
     """`field` is shaped (samples, 2). Its unit vectors run on smoothly through a pole, so they flip at negative θ."""
@@ -35,11 +41,6 @@ def tabulate(theta: Reals, phi: Reals, field: Complexes) -> SphereTable:
     theta = (theta + 180) % 360 - 180
     north, south = np.abs(theta) < same_theta, np.abs(theta) > 180 - same_theta
     theta = np.where(north, 0, np.where(south, 180, theta))
-    field = field.copy()
-    for pole, sense in ((north, 1), (south, -1)):
-        # GRASP can give a pole's components along the axes of φ = 0 for every φ. No true field is the same for all.
-        if pole.any() and np.ptp(phi[pole]) > 0 and np.allclose(field[pole], field[pole][0], 0, _noise(field[pole])):
-            field[pole] = turned(field[pole], sense * phi[pole])
     behind = theta < 0
     phi = (phi + 180 * behind + same_phi) % 360 - same_phi
     thetas, rows = _distinct(np.abs(theta), same_theta)
@@ -89,10 +90,6 @@ def runs(angles: Reals, round_trip: bool) -> list[tuple[Indices, Reals]]:
 
 def spline_degree(count: int) -> int:
     return 5 if count > 5 else 3 if count > 1 else 0
-
-
-def _noise(field: Complexes) -> float:
-    return 1e-7 * float(np.abs(field).max())
 
 
 def _tolerance(angles: Reals) -> float:

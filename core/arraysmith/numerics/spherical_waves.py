@@ -61,11 +61,12 @@ def expand(
 class WaveSum:
     """Σ Q K in any direction. Round a great circle through the poles it is a Fourier series, as it is in φ."""
 
-    def __init__(self, coefficients: Complexes) -> None:
+    def __init__(self, coefficients: Complexes, progress: Progress = silent) -> None:
         degree, order = coefficients.shape[1] - 1, coefficients.shape[2] // 2
         theta = np.linspace(0, np.pi, degree + 2)
         parts = np.zeros((2 * order + 1, len(theta), 4))
         for n, columns, factors, turning, slope in _waves(degree, order, theta):
+            progress("Summing spherical waves", (n / degree) ** 2)
             te, tm = factors * coefficients[:, n, columns]
             weights = np.stack([te, 1j * tm, tm, 1j * te], axis=1).view(float).reshape(-1, 2, 4)
             parts[columns] += np.stack([turning, slope], axis=-1) @ weights

@@ -80,6 +80,9 @@ def _read_cut(lines: Lines) -> _Cut:
         field = field @ np.array([[1, -1j], [1, 1j]]) / np.sqrt(2)
     if components != 1:
         field = turned(field, phi)
+    elif kind == 2 and fixed % 180 == 0 and np.abs(field - field[0]).max() <= 1e-7 * np.abs(field).max():
+        # On the axis GRASP repeats the components of φ = 0, where true ones would turn with φ.
+        field = turned(field, phi * np.cos(np.radians(fixed)))
     return _Cut(place, " ".join(text), (kind, fixed, start), theta, phi, field)
 
 

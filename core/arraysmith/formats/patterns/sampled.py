@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from arraysmith.fields.figures import sampling_notices
 from arraysmith.fields.lobes import survey
 from arraysmith.formats.patterns.pattern_file import PatternFile
 from arraysmith.model.constants import ETA_0, Complexes, Reals
@@ -45,6 +46,9 @@ def from_samples(
     if (widest := max(np.abs(theta).max(), np.abs(phi).max())) > _WIDEST_ANGLE:
         raise InputError(f"angles must lie within ±{_WIDEST_ANGLE}° (got {widest:g}°)")
     table = tabulate(theta, phi, volts)
+    squares = np.nan_to_num((np.abs(table.field) ** 2).sum(axis=-1))
+    if squares.max() < WEAKEST_FIELD**2:
+        raise InputError("the field is zero in every direction")
     spline = SphereSpline(table)
     whole = any(patch.closed and patch.theta[0] == 0 and patch.theta[-1] == 180 for patch in spline.patches)
     above = table.theta < 90 + 1e-6
@@ -59,15 +63,13 @@ def from_samples(
             field[:, np.cos(theta) < -1e-9] = 0
         return field[0], field[1]
 
-    squares = np.nan_to_num((np.abs(table.field) ** 2).sum(axis=-1))
-    if squares.max() < WEAKEST_FIELD**2:
-        raise InputError("the field is zero in every direction")
-    row, column = np.unravel_index(np.argmax(squares >= squares.max() * (1 - 1e-9)), squares.shape)
     radius, width = (max(_detail(patch, axis) for patch in spline.patches) for axis in (0, 1))
     pattern = Pattern(evaluate, power or 2 * np.pi * squares.max() / ETA_0, max(radius, width), width, over_ground)
-    notes = [*notes, *_sparseness(spline.patches)]
+    notes = [*notes, *_doubts(spline)]
     if whole:
-        share = survey(pattern).radiated_share
+        grid = survey(pattern)
+        share = grid.radiated_share
+        notes += map(str, sampling_notices(grid))
         if power is None:
             pattern, level = replace(pattern, power=pattern.power * share), "directivity"
         elif (excess := 10 * math.log10(share)) > _POWER_TOLERANCE_DB or (
@@ -81,6 +83,7 @@ def from_samples(
         level = "relative"
         notes.append("The file states no power and covers part of the sphere, so levels are relative to its peak.")
     coverage = "" if whole else _coverage(spline.patches)
+    row, column = np.unravel_index(np.argmax(squares >= squares.max() * (1 - 1e-9)), squares.shape)
     strongest = (float(table.theta[row]), float(table.phi[column]))
     return PatternFile("", frequency, pattern, coverage, level, tuple(map(Notice, notes)), strongest)
 
@@ -97,10 +100,14 @@ def _detail(patch: Patch, axis: int) -> float:
     return min(max(1.0, turn / math.radians(_step(patch, axis))), 1e6)
 
 
-def _sparseness(patches: Sequence[Patch]) -> list[str]:
-    notes = []
+def _doubts(spline: SphereSpline) -> list[str]:
+    notes = [
+        f"The cuts disagree about the field at θ = {pole}°, so the polarisation near there is in doubt."
+        for pole in (0, 180)
+        if pole not in spline.smooth_poles
+    ]
     for axis, name in enumerate("θφ"):
-        if rough := [patch for patch in patches if roughness(patch.field, axis) > _TOO_ROUGH]:
+        if rough := [patch for patch in spline.patches if roughness(patch.field, axis) > _TOO_ROUGH]:
             notes.append(
                 f"The field changes too fast for its steps of {_step(rough[0], axis):.3g}° in {name}. "
                 "Values between the samples, and the key figures, are estimates."
@@ -110,8 +117,10 @@ def _sparseness(patches: Sequence[Patch]) -> list[str]:
 
 def _coverage(patches: Sequence[Patch]) -> str:
     def span(angles: Reals) -> str:
-        ends = dict.fromkeys(f"{round(angle, 4) + 0.0:.5g}°".replace("-", "−") for angle in angles[[0, -1]])
-        return " to ".join(ends)
+        first, last = (round(angle, 4) + 0.0 for angle in angles[[0, -1]])
+        if first < 0:
+            return f"{first + 360:.5g}° through 0° to {last:.5g}°"
+        return f"{first:.5g}°" if first == last else f"{first:.5g}° to {last:.5g}°"
 
     def listed(spans: Sequence[str]) -> str:
         if len(spans) > _MOST_NAMED:

@@ -124,10 +124,14 @@ def _converged(pattern: Pattern, progress: Progress) -> tuple[Complexes, float]:
         raise _too_many(pattern)
     tolerance = WORST_ERROR if pattern.over_ground else _CONVERGED
     degree = math.ceil(pattern.electrical_radius + 6 * pattern.electrical_radius ** (1 / 3)) + 6
+    fair: tuple[Complexes, float] | None = None
     while True:
         degree = min(degree, _HIGHEST_WRITTEN)
         coefficients = _expanded(pattern, degree, progress)
         error = _error(pattern, coefficients, degree, progress)
+        if fair and error > fair[1] / 4:
+            return fair  # what is left is the pattern's own noise
+        fair = (coefficients, error) if error <= WORST_ERROR / 10 else None
         if error <= tolerance or (degree == _HIGHEST_WRITTEN and error <= WORST_ERROR):
             return coefficients, error
         if pattern.over_ground and (step := _step_at_horizon(pattern, progress)) > 2 * WORST_ERROR:
@@ -157,7 +161,8 @@ def _error(pattern: Pattern, coefficients: Complexes, degree: int, progress: Pro
     """On a grid that shares no sample with the expansion, and that has a row on the horizon."""
     theta, phi = np.linspace(0, 180, 2 * degree + 1), np.linspace(1, 361, degree + 7, endpoint=False)
     wanted = field_at(pattern, theta, phi, portion(progress, 1, 1)).reshape(-1, 2) * ticra.units_per_volt(pattern)
-    found = WaveSum(coefficients)(*np.radians(np.meshgrid(theta, phi, indexing="ij")).reshape(2, -1)).conj().T
+    waves = WaveSum(coefficients, portion(progress, 1, 1))
+    found = waves(*np.radians(np.meshgrid(theta, phi, indexing="ij")).reshape(2, -1)).conj().T
     return float(np.linalg.norm(found - wanted, axis=1).max() / np.linalg.norm(wanted, axis=1).max())
 
 
