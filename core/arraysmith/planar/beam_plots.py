@@ -144,12 +144,16 @@ def trial_sheets(study: Study, tolerance: float | None) -> list[Sheet]:
         return LinePlot(title, Axis("Relative gain", "dB"), chance, tuple(curves))
 
     main = decibels(study.outcomes[..., MAIN] / (1 - study.ratios) ** 2)
-    pointing = exceedances(np.maximum(study.outcomes[..., POINTING], 1e-15))
+    scale, unit = (1e3, "0.001 dB") if abs(main).max() < 0.1 else (1, "dB")
+    errors = np.maximum(study.outcomes[..., POINTING], 1e-15)
+    pointing = exceedances(errors)
     if tolerance is not None:
         pointing.append(Curve("Tolerance", np.array([tolerance]), np.zeros(1), "marks"))
+        errors = np.append(errors, tolerance)
+    error_axis = Axis("Error", "°", (float(errors.min()) / 3, 3 * float(errors.max())), logarithmic=True)
     plots = [
-        LinePlot("Main lobe", Axis("Relative gain over (1 − P)²", "dB"), chance, tuple(exceedances(main))),
-        LinePlot("Pointing", Axis("Error", "°", logarithmic=True), chance, tuple(pointing)),
+        LinePlot("Main lobe", Axis("Gain over (1 − P)²", unit), chance, tuple(exceedances(scale * main))),
+        LinePlot("Pointing", error_axis, chance, tuple(pointing)),
         *(sidelobe_plot(lobe, *where) for lobe, where in enumerate(zip(*study.sidelobe_angles, strict=True))),
     ]
     caption = f"{count:,} trials at each ratio P of faulty elements. Gains are relative to the perfect array's."

@@ -172,9 +172,15 @@ class Departures:
 
     def _total(self, work: Callable[[int, int], Complexes], tick: Tick) -> Complexes:
         tasks, parts = self._tasks(), {}
+        order, total = iter(tasks), np.zeros((), complex)
 
         def keep(rows: tuple[int, int]) -> None:
             parts[rows] = work(*rows)
 
-        in_parallel(keep, tasks, tick)
-        return sum((parts[rows] for rows in tasks[1:]), parts[tasks[0]])
+        def add_next(done: float) -> None:  # called once for each task, in their order
+            nonlocal total
+            total = total + parts.pop(next(order))
+            tick(done)
+
+        in_parallel(keep, tasks, add_next)
+        return total

@@ -114,7 +114,7 @@ class Trials(Model):
 
 
 class Accuracy(Model):
-    size: Count = setting("Size", "The most elements along each side of the copy.", 64, ge=4, le=400)
+    size: Count = setting("Size", "The most elements along each side of the copy.", 100, ge=4, le=400)
     ratios: _Ratios = setting("Ratios", "The shares of faulty elements.", (0.01, 0.05, 0.1), min_length=1, max_length=8)
     trials: Count = setting("Trials", "How many draws of the faults each error is the mean of.", 3, ge=1, le=1000)
 
