@@ -95,11 +95,12 @@ def test_directivity_from_power_equals_the_integral_of_the_pattern(keys):
 def test_lac_is_within_one_percent_of_full_wave_and_closer_than_iem():
     errors = {}
     for seed in (1, 2):
-        design = planar((80, 80), small_array=30, faults={"ratio": 0.1, "seed": seed})
+        design = planar((200, 200), faults={"ratio": 0.1, "seed": seed})  # the paper's comparison
         fields = {}
         for method in ("full-wave", "iem-lac", "iem"):
             result = arraysmith.solve(design.edit({"method": method}))
-            fields[method] = np.linalg.norm(result.pattern.field(10, 0)), impedances(result)
+            resistances = sheet(result, "Match").plots[0].values
+            fields[method] = np.linalg.norm(result.pattern.field(10, 0)), resistances[np.isfinite(resistances)]
         for method in ("iem-lac", "iem"):
             field, ports = (abs(a / b - 1) for a, b in zip(fields[method], fields["full-wave"], strict=True))
             errors[method] = field, np.sqrt((ports**2).mean())
@@ -123,7 +124,12 @@ def test_lac_holds_where_neighbourhoods_overlap():
     scale = abs(exact).max()
     assert abs(compensated[:, states == OPEN]).max() < 1e-3 * scale
     assert abs(compensated[:, 10:12, 10]).max() < 1e-12 * scale
-    assert abs(compensated - exact)[:, states == SHORT].max() < 0.03 * scale
+    # Adding up the single faults' exact changes is all that superposition can do, and misses their interplay.
+    perfect = port_currents(design.edit({"faults": {}}), "full-wave")[0]
+    singles = [design.edit({"faults": {name: [at]}}) for name, listed in faults.items() for at in listed]
+    added = perfect + sum(port_currents(each, "full-wave")[0] - perfect for each in singles)
+    assert abs(compensated - exact)[:, states == SHORT].max() < abs(added - exact)[:, states == SHORT].max()
+    assert abs(added[:, states == OPEN]).max() > 0.05 * scale
     assert abs(compensated - exact)[:, states == WORKING].max() < abs(plain - exact)[:, states == WORKING].max() / 4
 
 
