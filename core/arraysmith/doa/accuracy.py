@@ -62,7 +62,7 @@ def _trials(settings: DirectionFinding, manifold: Manifold, progress: Progress) 
     for first in range(0, trials, batch):
         progress("", first / trials)
         covariances = [scenario.sampled(settings.snapshots, random) for _ in range(min(batch, trials - first))]
-        searches, _ = search(steering, covariances, settings.estimator, sources, 3 * sources + 2)
+        searches, _ = search(steering, covariances, settings.estimator, sources)
         errors += [scenario.errors(each.peaks) for each in searches]
     bounds = scenario.bounds(region, settings.snapshots, settings.polarization != "unknown")
     resolved = float((np.array(errors) < tolerances).all(axis=1).mean())

@@ -76,9 +76,7 @@ def find_directions(settings: DirectionFinding, manifold: Manifold, progress: Pr
         steering = steering_for(manifold, region, name, settings.polarization, step)
         if not attempts:
             _refuse_too_many_for_two_polarisations(settings, steering, sources, manifold.ports)
-        # A valley, such as the cone round a line of elements, has many low points on the grid.
-        spare = 3 * sources + (100 if not attempts and not region.along else 8)
-        (found,), costs = search(steering, [covariance], estimator, sources, spare)
+        (found,), costs = search(steering, [covariance], estimator, sources)
         levels = covariance.level_db(estimator, costs).reshape(region.shape)
         attempts.append(Attempt(estimator, name, steering, found.peaks, found.runner_up, levels))
     return Findings(settings, manifold, region, scenario, covariance, sources, attempts)

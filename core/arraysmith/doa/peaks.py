@@ -9,9 +9,13 @@ import numpy as np
 from arraysmith.doa.design import Estimator
 from arraysmith.doa.region import arc_between
 from arraysmith.doa.spectra import Covariance, best_vectors, costs_of
-from arraysmith.doa.steering import Steering, squared_norms
-from arraysmith.model.constants import Complexes, Reals
+from arraysmith.doa.steering import Bases, Steering, squared_norms
+from arraysmith.model.constants import Complexes, Indices, Reals
 
+_SPARE_STARTS = 4
+_MOST_LOW_POINTS = 5000
+_ONE_FAMILY = 3e-3  # 1 − |aᴴb|² of points on the grid
+_STARTS_A_FAMILY = 4
 _MOST_STEPS = 30
 _SETTLED = 1e-7  # radians
 _STENCIL_SHARE = 0.01  # of the grid's step
@@ -41,15 +45,15 @@ class Search:
 
 
 def search(
-    steering: Steering, covariances: Sequence[Covariance], estimator: Estimator, sources: int, spare: int
+    steering: Steering, covariances: Sequence[Covariance], estimator: Estimator, sources: int
 ) -> tuple[list[Search], Reals]:
-    """Searches each covariance, refining `spare` more peaks than sources. Also gives the last one's costs."""
+    """Searches each covariance. Also gives the last one's costs on the grid."""
     weights = np.array([covariance.weights(estimator, sources) for covariance in covariances])
     starts = []
     for each in weights:
         grid = costs_of(steering.grid, each)
         lowest = steering.region.lowest_points(grid)
-        starts.append(lowest[grid[lowest] < 1 - 1e-12][: sources + spare])
+        starts.append(_varied(steering, each, lowest[grid[lowest] < 1 - 1e-12], 4 * sources + _SPARE_STARTS))
     owners = np.repeat(np.arange(len(starts)), [len(each) for each in starts])
     if not sources or not len(owners):
         return [Search([], None) for _ in covariances], grid
@@ -64,6 +68,23 @@ def search(
         chosen = sorted(distinct[:sources], key=lambda peak: (round(peak.phi, 9), peak.theta))
         searches.append(Search(chosen, distinct[sources] if len(distinct) > sources else None))
     return searches, grid
+
+
+def _varied(steering: Steering, weights: Complexes, lowest: Indices, families: int) -> Indices:
+    """The best few low points of each steering vector.
+
+    A valley, such as the cone round a line of elements, has hundreds, which would crowd out a weaker source.
+    """
+    if len(lowest) <= families:
+        return lowest
+    lowest = lowest[:_MOST_LOW_POINTS]
+    vectors = best_vectors(Bases(steering.grid.vectors[:, lowest], steering.grid.live[:, lowest]), weights)
+    kept = []
+    while len(lowest) and len(kept) < families:
+        alike = np.abs(vectors @ vectors[0].conj()) ** 2 > 1 - _ONE_FAMILY
+        kept.append(lowest[alike][:_STARTS_A_FAMILY])
+        lowest, vectors = lowest[~alike], vectors[~alike]
+    return np.concatenate(kept)
 
 
 def refine(steering: Steering, weights: Complexes, theta: Reals, phi: Reals) -> tuple[Reals, Reals, Reals]:

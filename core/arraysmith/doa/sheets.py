@@ -29,7 +29,7 @@ def spectrum_sheet(findings: Findings) -> Sheet:
     main, region = findings.main, findings.region
     estimator, steering = ESTIMATORS[main.estimator], STEERINGS[main.steering_name].lower()
     if not region.along:
-        return Sheet("Spectrum", _area_plots(findings), "Peaks are refined off the grid that the map shows.")
+        return Sheet("Spectrum", _area_plots(findings))
     by_steering = {STEERINGS[a.steering_name]: a for a in findings.attempts if a.estimator == main.estimator}
     by_estimator = {ESTIMATORS[a.estimator]: a for a in findings.attempts if a.steering_name == main.steering_name}
     plots = [_cut_plot(findings, f"{estimator}, by steering vector", by_steering)]
@@ -94,7 +94,7 @@ def _map(findings: Findings, title: str, colour: Axis, values: Reals, on_grid: b
     if findings.scenario is None:
         return plot
     return replace(
-        plot, click=functools.partial(_move_nearest, findings), click_hint="Click to move the nearest source"
+        plot, click=functools.partial(_move_nearest, findings), click_hint="Click to move the nearest source."
     )
 
 
@@ -126,7 +126,7 @@ def _area_plots(findings: Findings) -> tuple[Plot, ...]:
 def ambiguity_sheet(findings: Findings) -> Sheet:
     region, manifold, steering = findings.region, findings.manifold, findings.main.steering
     key = ("ambiguity", region, findings.main.steering_name, findings.settings.polarization)
-    caption = "Likeness is the squared correlation of two steering vectors. At 1 the array cannot tell them apart."
+    caption = "At a likeness of 1 the array cannot tell two directions apart."
     plots: list[Plot] = []
     if region.along:
         pairs = manifold.remembered(key, lambda: ambiguity.along_cut(steering))
@@ -135,13 +135,12 @@ def ambiguity_sheet(findings: Findings) -> Sheet:
     else:
         reach = ambiguity.main_lobe_reach(manifold)
         rivals = manifold.remembered(key, lambda: ambiguity.closest_rivals(steering, reach))
-        plots.append(_map(findings, f"Closest rival over {np.degrees(reach):.0f}° away", _LIKENESS, rivals, False))
+        colour = replace(_LIKENESS, limits=(min(float(np.floor(10 * rivals.min()) / 10), 0.9), 1))
+        plots.append(_map(findings, f"Closest rival over {np.degrees(reach):.0f}° away", colour, rivals, False))
         if peaks := findings.main.peaks:
             alike = ambiguity.likeness(np.array([[peak.vector for peak in peaks]]), steering.grid.vectors).max(axis=0)
             plots.append(_map(findings, "Likeness to the sources found", _LIKENESS, alike.reshape(region.shape)))
-    if region.along:
-        plots.append(_eigenvalues(findings))
-    return Sheet("Ambiguity", tuple(plots), caption)
+    return Sheet("Ambiguity", (*plots, _eigenvalues(findings)), caption)
 
 
 def _eigenvalues(findings: Findings) -> LinePlot:
@@ -152,8 +151,8 @@ def _eigenvalues(findings: Findings) -> LinePlot:
         Curve("Signal", numbers[:sources], levels[:sources], "points"),
         Curve("Noise", numbers[sources:], levels[sources:], "points"),
     )
-    axes = Axis("Eigenvalue", whole=True), Axis("Over the noise", "dB")
-    return LinePlot("Eigenvalues of the covariance", *axes, curves[0 if sources else 1 :])
+    axes = Axis("Number", whole=True), Axis("Over the noise", "dB")
+    return LinePlot("Eigenvalues", *axes, curves[0 if sources else 1 :])
 
 
 def accuracy_sheet(findings: Findings, table: Table) -> Sheet:
@@ -197,11 +196,12 @@ def sphere_view(findings: Findings, antenna: Scene) -> Scene:
         levels = np.tile(levels.ravel(), (2, 1))
     corners = np.arange(levels.size).reshape(levels.shape)
     faces = np.stack([corners[:-1, :-1], corners[1:, :-1], corners[1:, 1:], corners[:-1, 1:]], axis=-1).reshape(-1, 4)
-    paint = Paint(levels.ravel(), "Spectrum", "dB", (0, float(levels.max()) + 1e-9))
-    shell = Surface(centre + radius * grid.reshape(-1, 3), faces, paint, opacity=1 if region.along else 0.6)
+    # MUSIC's peaks are needles, which would leave all the rest in one colour.
+    paint = Paint(levels.ravel(), "Spectrum", "dB", (0, float(np.quantile(levels, 0.995)) + 1e-9))
+    shell = Surface(centre + radius * grid.reshape(-1, 3), faces, paint, opacity=1 if region.along else 0.7)
 
     parts, dots = list(antenna.parts), []
-    marks = {"Found": (_angles(main.peaks), 1.04, 0.022), "Source": (_true_angles(findings), 1.16, 0.035)}
+    marks = {"Found": (_angles(main.peaks), 1.0, 0.015), "Source": (_true_angles(findings), 1.25, 0.035)}
     for label, (angles, distance, size) in marks.items():
         if count := angles.shape[1]:
             places = centre + distance * radius * radial(*np.radians(angles))
@@ -210,4 +210,7 @@ def sphere_view(findings: Findings, antenna: Scene) -> Scene:
             key = f"{GROUP}.signals.{row}" if label == "Source" else GROUP
             parts.append(Part(f"{label} {row}: θ {theta:.1f}°, φ {phi:.1f}°", key))
     rods = replace(antenna.rods, currents=None)
-    return replace(antenna, parts=parts, rods=rods, surfaces=(*antenna.surfaces, shell), dots=tuple(dots))
+    rays = centre + radius * radial(*np.radians(_true_angles(findings)))[:, None] * np.array([[0], [1.25]])
+    links = rays if antenna.links is None else np.concatenate([antenna.links, rays])
+    view = replace(antenna, parts=parts, rods=rods, surfaces=(*antenna.surfaces, shell), dots=tuple(dots))
+    return replace(view, links=links if len(links) else None)

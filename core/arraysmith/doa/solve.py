@@ -75,17 +75,7 @@ def _direction_table(findings: Findings) -> Table:
     main, scenario, settings = findings.main, findings.scenario, findings.settings
     peaks = main.peaks
     theta, phi = np.array([(peak.theta, peak.phi) for peak in peaks]).reshape(-1, 2).T
-    table = {
-        "theta_deg": np.degrees(theta),
-        "phi_deg": np.degrees(phi),
-        "spectrum_db": findings.heights(main, peaks),
-        "port_snr_db": _port_snr_db(findings),
-    }
-    if settings.polarization == "unknown" and main.steering_name == "universal" and main.steering.rank == 2:
-        table |= _polarisation_columns(findings, theta, phi)
-    if any(peak.mirrors for peak in peaks):
-        images = [(peak.mirrors[0].theta, peak.mirrors[0].phi) if peak.mirrors else (np.nan, np.nan) for peak in peaks]
-        table["mirror_theta_deg"], table["mirror_phi_deg"] = np.degrees(images).T
+    table = {"theta_deg": np.degrees(theta), "phi_deg": np.degrees(phi)}
     if scenario is not None:
         rows, sources, errors = scenario.paired(peaks)
         true_theta, true_phi = findings.region.named(scenario.theta[sources], scenario.phi[sources])
@@ -96,6 +86,12 @@ def _direction_table(findings: Findings) -> Table:
         for name, arcs in columns.items():
             table[name] = np.full(len(peaks), np.nan)
             table[name][rows] = np.degrees(arcs)
+    table |= {"spectrum_db": findings.heights(main, peaks), "port_snr_db": _port_snr_db(findings)}
+    if settings.polarization == "unknown" and main.steering_name == "universal" and main.steering.rank == 2:
+        table |= _polarisation_columns(findings, theta, phi)
+    if any(peak.mirrors for peak in peaks):
+        images = [(peak.mirrors[0].theta, peak.mirrors[0].phi) if peak.mirrors else (np.nan, np.nan) for peak in peaks]
+        table["mirror_theta_deg"], table["mirror_phi_deg"] = np.degrees(images).T
     return table
 
 

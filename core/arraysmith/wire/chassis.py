@@ -48,10 +48,10 @@ class Pifa(Model):
     position: tuple[Length, Length] = setting(
         "Position", "Of the plate's centre, from the face's centre.", _ORIGIN, parts=_ON_FACE
     )
-    size: tuple[Size, Size] = setting("Size", "Of the plate.", ("0.12 lambda", "0.12 lambda"), parts=_ON_FACE)
-    height: Size = setting("Height", "Of the plate over the face.", "0.04 lambda")
+    size: tuple[Size, Size] = setting("Size", "Of the plate.", ("0.08 lambda", "0.12 lambda"), parts=_ON_FACE)
+    height: Size = setting("Height", "Of the plate over the face.", "0.08 lambda")
     feed: tuple[Length, Length] = setting(
-        "Feed", "From the plate's corner of lowest u and v.", ("0.03 lambda", "0 lambda"), parts=_ON_FACE
+        "Feed", "From the plate's corner of lowest u and v.", ("0.04 lambda", "0 lambda"), parts=_ON_FACE
     )
     short: tuple[Length, Length] = setting("Short", "The shorting pin, from that corner.", _ORIGIN, parts=_ON_FACE)
     short_span: tuple[Length, Length] = setting(
@@ -71,22 +71,30 @@ class _Carrier(Model):
     cell: Size = setting("Grid cell", "The longest side of a cell of the wire grid, and of a segment.", "0.04 lambda")
 
 
-class _Body(_Carrier):
-    height: Length = setting("Height", "The z of the chassis's centre. A ground lies at z = 0.", "0 lambda")
+def _height() -> Any:
+    return setting("Height", "The z of the chassis's centre. A ground lies at z = 0.", "0 lambda")
 
 
-class Plate(_Body):
+class _Flat(Model):
+    size: tuple[Size, Size] = setting("Size", "Along x and y.", ("0.48 lambda", "0.48 lambda"), parts=("x", "y"))
+    height: Length = _height()
+
+
+class _Solid(Model):
+    size: tuple[Size, Size, Size] = setting(
+        "Size", "Along x, y and z.", ("0.16 lambda", "0.24 lambda", "0.64 lambda"), parts=("x", "y", "z")
+    )
+    height: Length = _height()
+
+
+class Plate(_Carrier, _Flat):
     """Level, and without thickness. Its x and y faces are its edges."""
 
     type: Literal["plate"] = "plate"
-    size: tuple[Size, Size] = setting("Size", "Along x and y.", ("0.48 lambda", "0.48 lambda"), parts=("x", "y"))
 
 
-class Box(_Body):
+class Box(_Carrier, _Solid):
     type: Literal["box"] = "box"
-    size: tuple[Size, Size, Size] = setting(
-        "Size", "Along x, y and z.", ("0.08 lambda", "0.16 lambda", "0.4 lambda"), parts=("x", "y", "z")
-    )
 
 
 class GroundPlane(_Carrier):

@@ -81,10 +81,8 @@ def diversity_sheet(
     plots: list[Plot] = [LinePlot(f"Embedded patterns at θ = {theta}°", *axes, tuple(curves), polar="from-right")]
     if swept:
         plots += _over_the_sweep(swept, ports, pair)
-    caption = (
-        f"Ports {pair[0] + 1} and {pair[1] + 1} have an envelope correlation of "
-        f"{table['envelope_correlation'][worst]:.3g}, for waves that arrive equally from all directions."
-    )
+    correlation = table["envelope_correlation"][worst]
+    caption = f"Ports {pair[0] + 1} and {pair[1] + 1} have an envelope correlation of {correlation:.2g}."
     return Sheet("Diversity", tuple(plots), caption)
 
 
@@ -100,6 +98,6 @@ def _over_the_sweep(swept: Mapping[float, Network], ports: list[int], pair: list
     return [
         LinePlot("S parameters", axis, Axis("|S|", "dB"), entries),
         LinePlot(
-            "Envelope correlation from S", axis, Axis("Correlation"), (Curve("From S", frequencies, correlations),)
+            "Envelope correlation", axis, Axis("From S parameters"), (Curve("From S", frequencies, correlations),)
         ),
     ]

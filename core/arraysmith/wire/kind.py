@@ -4,12 +4,13 @@ from arraysmith.model.kind import Conversion, Kind, Writer, deferred
 from arraysmith.wire.design import WireDesign
 
 _DIPOLE = {"start": (0, 0, "-237.5 mm"), "end": (0, 0, "237.5 mm"), "radius": "1 mm", "segments": 11}
+_PIFA = {"face": "+x", "position": ("12 mm", "44 mm"), "size": ("16 mm", "24 mm"), "height": "8 mm"}
 _HANDSET = {
     "type": "box",
-    "size": ("20 mm", "40 mm", "120 mm"),
-    "cell": "10 mm",
-    "monopoles": [{"position": ("0 mm", "-10 mm"), "length": "80 mm", "radius": "1 mm"}],
-    "pifas": [{"face": "+x", "position": ("0 mm", "40 mm"), "size": ("40 mm", "40 mm"), "height": "10 mm"}],
+    "size": ("16 mm", "40 mm", "112 mm"),
+    "cell": "8 mm",
+    "monopoles": [{"position": ("0 mm", "-12 mm"), "length": "42 mm", "radius": "1.2 mm"}],
+    "pifas": [{**_PIFA, "feed": ("8 mm", "24 mm"), "short": ("16 mm", "24 mm")}],
 }
 
 KIND = Kind(
@@ -23,7 +24,7 @@ KIND = Kind(
             "layout": {"type": "linear", "count": 4},
             "source_resistance": 50,
         },
-        "Handset": {"frequency": "900 MHz", "chassis": _HANDSET, "source_resistance": 50},
+        "Handset": {"frequency": "1.75 GHz", "chassis": _HANDSET, "source_resistance": 50},
         "Direction finder": {
             "frequency": "300 MHz",
             "element": {"type": "dipole"},

@@ -12,7 +12,7 @@ from arraysmith.wire.design import WireDesign
 from arraysmith.wire.mom.mesh import Mesh
 from arraysmith.wire.mounting import mount
 
-_CURRENT_RANGE_DB = 30.0
+_CURRENT_RANGE_DB = 40.0
 
 
 def geometry_scene(antenna: Antenna, over_ground: bool) -> Scene:
