@@ -1,0 +1,1 @@
+"""Spherical arrays driven by phase modes, after Huang and Tan."""

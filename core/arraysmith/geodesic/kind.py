@@ -1,0 +1,41 @@
+"""The row of the kind `geodesic` in the table of kinds."""
+
+from arraysmith.geodesic.design import GeodesicDesign
+from arraysmith.model.kind import Kind, deferred
+
+_SPHERE = {"frequency": "6 GHz", "radius": "100 mm", "subdivision": 6}
+
+KIND = Kind(
+    name="geodesic",
+    title="Geodesic array",
+    design=GeodesicDesign,
+    starters={
+        "Geodesic array, phase mode": {**_SPHERE, "phase_mode": (3, 2)},
+        "Geodesic array, steered beam": {
+            **_SPHERE,
+            "beam": {"type": "phase-mode", "suppression_db": 25},
+            "steer": {"theta": 45, "phi": 0},
+        },
+    },
+    preview=deferred("arraysmith.geodesic.solve", "preview"),
+    solve=deferred("arraysmith.geodesic.solve", "solve"),
+    method=(
+        "Spherical phase modes on an icosahedral array (Huang and Tan, An Improved Spherical Antenna Array for "
+        "Wideband Phase Mode Processing). The far field is the sum of the elements' fields, taken through spherical "
+        "harmonics. Each element has the same scalar pattern about its outward normal. Mutual coupling, loss, "
+        "polarisation and scattering by the sphere are neglected."
+    ),
+    labels={
+        "theta": "θ",
+        "phi": "φ",
+        "cell_area_share": "Cell's share of the sphere",
+        "phase_mode": "Phase modes",
+        "linear_response": "Response, βa·e^(−jβa)",
+        "linear_phase": "Phase, βa·e^(−jβa)",
+        "exact_response": "Response, exact",
+        "exact_phase": "Phase, exact",
+        "uncompensated_response": "Response, uncompensated",
+        "uncompensated_phase": "Phase, uncompensated",
+    },
+    main_tables=("modes", "nulls", "sweep", "scan"),
+)

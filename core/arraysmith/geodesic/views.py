@@ -1,0 +1,191 @@
+"""The scenes and plots of a geodesic array."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from arraysmith.fields.cuts import gain_axis
+from arraysmith.fields.element_patterns import Isotropic, RaisedCosine
+from arraysmith.geodesic import pictures
+from arraysmith.geodesic.build import Geometry
+from arraysmith.geodesic.design import Mode
+from arraysmith.geodesic.excitation import steered, sum_of_modes
+from arraysmith.geodesic.radiation import Array, mode_amplitudes, power_of
+from arraysmith.geodesic.studies import sampled_amplitudes
+from arraysmith.model.constants import Complexes, Reals
+from arraysmith.model.pattern import Pattern, decibels
+from arraysmith.model.plots import Axis, Curve, LinePlot, MapPlot, Sheet
+from arraysmith.model.result import Table
+from arraysmith.model.scene import Dots, Paint, Part, Scene
+from arraysmith.model.schema import variant_title
+from arraysmith.numerics.harmonics import resized
+
+_MAP_RANGE_DB = 50
+_MOST_PLOTTED_MODES = 3
+
+
+def element_scene(geometry: Geometry, paint: Paint | None = None) -> Scene:
+    grid, radius = geometry.grid, geometry.radius
+    size = 0.36 * radius * min(float(np.median(grid.spacings)), 0.3)
+    dots = Dots(radius * grid.points[: geometry.count], size, paint, np.zeros(geometry.count, int))
+    return Scene(
+        (Part("Elements", geometry.density_key),),
+        surfaces=(pictures.body(radius - size / 2, geometry.design.dome or 180),),
+        dots=(dots,),
+        pattern_reach=pictures.PATTERN_REACH,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Views:
+    geometry: Geometry
+    array: Array
+    excitations: Complexes
+    spectrum: Complexes
+    continuous: Complexes | None
+    pattern: Pattern
+    peak_db: float
+    tables: Mapping[str, Table]
+
+    def scene(self) -> Scene:
+        return element_scene(self.geometry, Paint(self.excitations / np.abs(self.excitations).max(), "Excitation"))
+
+    def scenes(self) -> dict[str, Scene]:
+        areas = self.geometry.cell_areas
+        return {
+            "Elements": self.scene(),
+            "Pattern phase": pictures.phase_scene(self.pattern, 0, "Phase"),
+            "Cell areas": element_scene(self.geometry, Paint(100 * areas / areas.mean(), "Cell area", "% of mean")),
+        }
+
+    def sheets(self) -> tuple[Sheet, ...]:
+        sheets = [self._maps(), self._modes()]
+        if not self.geometry.design.beam:
+            sheets.append(self._against_radius())
+        if "sweep" in self.tables:
+            sheets.append(_sweep_sheet(self.tables["sweep"]))
+        if "scan" in self.tables:
+            sheets.append(_scan_sheet(self.tables["scan"], self.geometry.design.steer.phi))
+        return (*sheets, self._layout())
+
+    def _maps(self) -> Sheet:
+        design, angles = self.geometry.design, pictures.map_angles(self.pattern)
+        field = self.pattern.amplitudes(*map(np.radians, angles))[0]
+        nulls = np.array([(null.phi % 360, null.theta) for null in design.nulls]).reshape(-1, 2)
+        levels = pictures.sphere_map(
+            "Directivity",
+            gain_axis(self.peak_db, _MAP_RANGE_DB, "Directivity"),
+            decibels(np.abs(field) ** 2),
+            curves=(Curve("Nulls", nulls[:, 0], nulls[:, 1], "points"),) if len(nulls) else (),
+            click=lambda phi, theta: {"steer": {"theta": round(theta), "phi": round(phi)}},
+            click_hint="Click to steer there.",
+        )
+        return Sheet("Maps", (levels, pictures.phase_map("Phase", field)))
+
+    def _modes(self) -> Sheet:
+        degree = min(len(self.spectrum) - 1, int(1.2 * self.pattern.electrical_radius) + 8)
+        total, degrees = power_of(self.spectrum), np.arange(degree + 1.0)
+        powers = np.abs(resized(self.spectrum, degree)) ** 2 / total
+        exists = np.abs(np.arange(-degree, degree + 1)) <= degrees[:, None]
+        level = Axis("Share of the power", "dB", (-100, 0))
+        by_mode = MapPlot(
+            "Radiated modes",
+            Axis("Order m", "", (-degree - 0.5, degree + 0.5), whole=True),
+            Axis("Degree l", "", (-0.5, degree + 0.5), whole=True),
+            level,
+            np.where(exists, decibels(powers), np.nan),
+        )
+        curves = [Curve("Radiated", degrees, decibels(powers.sum(axis=1)), "bars")]
+        if self.continuous is not None:
+            errors = np.abs(resized(self.spectrum - self.continuous, degree)) ** 2 / total
+            curves.append(Curve("Distortion", degrees, decibels(errors.sum(axis=1)), "points"))
+        return Sheet("Modes", (by_mode, LinePlot("By degree", Axis("Degree l", whole=True), level, tuple(curves))))
+
+    def _against_radius(self) -> Sheet:
+        design, own = self.geometry.design, self.array.ka / (2 * np.pi)
+        radii = np.linspace(0, max(5, 1.25 * own), 601)[1:]
+        ka, modes = 2 * np.pi * radii, design.all_modes[:_MOST_PLOTTED_MODES]
+        degrees = np.array([mode.degree for mode in modes])
+        amplitudes = decibels(np.abs(mode_amplitudes(design.element, degrees, ka)) ** 2)
+        other = RaisedCosine() if isinstance(design.element, Isotropic) else Isotropic()
+        others = decibels(np.abs(mode_amplitudes(other, degrees, ka)) ** 2)
+
+        def continuous() -> Iterator[Curve]:
+            for mode, mine, theirs in zip(modes, amplitudes, others, strict=True):
+                yield Curve(f"{_name(mode)}, {variant_title(type(design.element)).lower()}", radii, mine)
+                yield Curve(f"{_name(mode)}, {variant_title(type(other)).lower()}", radii, theirs, "dashed")
+
+        def sampled() -> Iterator[Curve]:
+            for mode, mine in zip(modes, amplitudes, strict=True):
+                alone = steered(sum_of_modes([Mode(degree=mode.degree, order=mode.order)]), design.steer)
+                levels = decibels(sampled_amplitudes(self.geometry, self.array, alone, ka) ** 2)
+                yield Curve(f"{_name(mode)}, {self.geometry.count:,} elements", radii, levels)
+                yield Curve(f"{_name(mode)}, continuous", radii, mine, "dashed")
+            half_wave = np.array([self.geometry.radius / (2 * self.geometry.spacings.mean())])
+            yield Curve("Spacing of λ/2", half_wave, half_wave, "marks")
+
+        top = 5 * np.ceil(amplitudes.max() / 5 + 0.2)
+        x, y = Axis("Radius", "λ", (0, float(radii[-1]))), Axis("Mode amplitude", "dB", (top - 55, top))
+        return Sheet(
+            "Against radius",
+            (LinePlot("Continuous sphere", x, y, tuple(continuous())), LinePlot("Sampled", x, y, tuple(sampled()))),
+            "Without compensation. The sampled amplitude is the field at the mode's peak, so it includes distortion.",
+        )
+
+    def _layout(self) -> Sheet:
+        spacings, areas = self.geometry.spacings / self.geometry.design.wavelength, self.geometry.cell_areas
+        return Sheet(
+            "Layout",
+            (
+                _histogram("Between neighbours", Axis("Spacing", "λ"), "Pairs", spacings),
+                _histogram("Voronoi cells", Axis("Area", "% of the mean"), "Elements", 100 * areas / areas.mean()),
+            ),
+        )
+
+
+def _name(mode: Mode) -> str:
+    return f"Y{mode.degree},{mode.order}"
+
+
+def _histogram(title: str, axis: Axis, counted: str, values: Reals) -> LinePlot:
+    counts, edges = np.histogram(
+        values, 41, (min(values.min(), 0.8 * values.mean()), max(values.max(), 1.2 * values.mean()))
+    )
+    bars = Curve(counted, (edges[1:] + edges[:-1]) / 2, counts.astype(float), "bars")
+    return LinePlot(title, axis, Axis(counted, whole=True), (bars,))
+
+
+def _sweep_sheet(sweep: Table) -> Sheet:
+    size, unit = next(pair for pair in ((1e9, "GHz"), (1e6, "MHz"), (1, "Hz")) if sweep["frequency_hz"][-1] >= pair[0])
+    x, axis = sweep["frequency_hz"] / size, Axis("Frequency", unit)
+    if "distortion_db" not in sweep:
+        curve = Curve("Directivity", x, sweep["directivity_dbi"])
+        return Sheet("Wideband", (LinePlot("Along the beam", axis, Axis("Directivity", "dBi"), (curve,)),))
+    names = {"linear": "βa·e^(−jβa)", "exact": "Exact", "uncompensated": "Uncompensated"}
+    levels, phases = (
+        tuple(
+            Curve(names[name], x, sweep[f"{name}_{column}"], "dashed" if name == "exact" else "line") for name in names
+        )
+        for column in ("response_db", "phase_deg")
+    )
+    return Sheet(
+        "Wideband",
+        (
+            LinePlot("Response", axis, Axis("Response", "dB"), levels),
+            LinePlot("Compensated phase", axis, pictures.PHASE_AXIS, phases[:2]),
+            LinePlot("Distortion", axis, Axis("Distortion", "dB"), (Curve("Distortion", x, sweep["distortion_db"]),)),
+        ),
+        "The response is the field at the peak of the wanted pattern, over the wanted field.",
+    )
+
+
+def _scan_sheet(scan: Table, phi: float) -> Sheet:
+    curves = (
+        Curve("Phase modes", scan["theta_deg"], scan["phase_mode_dbi"]),
+        Curve("Conventional, active cap", scan["theta_deg"], scan["conventional_dbi"]),
+    )
+    levels = np.array([curve.y for curve in curves])
+    y = gain_axis(float(np.nanmax(levels)), 10 if np.nanmax(levels) - np.nanmin(levels) < 4.5 else 30, "Directivity")
+    plot = LinePlot(f"Along the beam, at φ = {phi:g}°", Axis("Scan angle θ", "°", (0, 180)), y, curves)
+    return Sheet("Scan", (plot,), "Without nulls. The elements have no loss, so directivity is gain.")

@@ -1,0 +1,108 @@
+"""Orthonormal spherical harmonics Y = P(θ) e^(jmφ), with the Condon-Shortley sign, and their tangential gradients.
+
+The gradient of Y, over √(l(l + 1)), is Ψ = (τ θ̂ + jπ φ̂) e^(jmφ), and Φ = r̂ × Ψ. Nothing here divides by sin θ or
+forms a factorial, so the poles and high degrees are not special. Coefficients up to degree L are arrays shaped
+(..., L + 1, 2L + 1) and indexed [l, m + L].
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.linalg import eigh_tridiagonal
+
+from arraysmith.model.constants import Complexes, Indices, Reals
+
+
+def all_orders(degree: int) -> Indices:
+    return np.arange(-degree, degree + 1)
+
+
+def _span(orders: Indices, degree: int) -> slice:
+    return slice(int(np.searchsorted(orders, -degree)), int(np.searchsorted(orders, degree, side="right")))
+
+
+def _recurrence(orders: Indices, degree: int, theta: Reals) -> Iterator[tuple[Reals, Reals]]:
+    """P of each degree and of the one before, shaped (orders, angles). Both arrays are overwritten as it goes on."""
+    cosine, sine = np.cos(theta), np.sin(theta)
+    now, before = np.zeros((2, len(orders), len(theta)))
+    sectoral = np.full(len(theta), 1 / np.sqrt(4 * np.pi))
+    for n in range(degree + 1):
+        if n:
+            sectoral = -np.sqrt(1 + 1 / (2 * n)) * sine * sectoral
+            inner = _span(orders, n - 1)
+            squares = orders[inner, None] ** 2
+            before[inner] *= -np.sqrt(((n - 1) ** 2 - squares) / abs(4 * (n - 1) ** 2 - 1))
+            before[inner] += cosine * now[inner]
+            before[inner] *= np.sqrt((4 * n**2 - 1) / (n**2 - squares))
+            now, before = before, now
+        now[orders == n], now[orders == -n] = sectoral, (-1) ** n * sectoral
+        yield now, before
+
+
+def scalar_rows(orders: Indices, degree: int, theta: Reals) -> Iterator[tuple[int, slice, Reals]]:
+    """For each degree: itself, the span of the rising `orders` that it has, and their P, valid until the next."""
+    for n, (now, _) in enumerate(_recurrence(orders, degree, theta)):
+        span = _span(orders, n)
+        yield n, span, now[span]
+
+
+def vector_rows(orders: Indices, degree: int, theta: Reals) -> Iterator[tuple[int, slice, Reals, Reals]]:
+    """As `scalar_rows`, with τ and π from degree 1 on. The `orders` must be consecutive."""
+    for n, (now, before) in enumerate(_recurrence(np.arange(orders[0] - 1, orders[-1] + 2), degree, theta)):
+        if n:
+            span, half = _span(orders, n), 0.5 / np.sqrt(n * (n + 1))
+            up, down = n - orders[span, None], n + orders[span, None]
+            tau = half * np.sqrt(up * (down + 1)) * now[2:][span] - half * np.sqrt(down * (up + 1)) * now[span]
+            pi = np.sqrt(up * (up - 1)) * before[2:][span] + np.sqrt(down * (down - 1)) * before[span]
+            yield n, span, tau, -half * np.sqrt((2 * n + 1) / (2 * n - 1)) * pi
+
+
+def legendre(order: int, degree: int, theta: Reals) -> Reals:
+    """P of one order, shaped (degree + 1, angles). Degrees below the order are zero."""
+    return np.array([now[0].copy() for now, _ in _recurrence(np.array([order]), degree, theta)])
+
+
+def legendre_gradients(order: int, degree: int, theta: Reals) -> tuple[Reals, Reals]:
+    """τ and π of one order, shaped like `legendre`."""
+    tau, pi = np.zeros((2, degree + 1, 1, len(theta)))
+    for n, span, *row in vector_rows(np.array([order]), degree, theta):
+        tau[n, span], pi[n, span] = row
+    return tau[:, 0], pi[:, 0]
+
+
+def legendre_polynomials(degree: int, cosines: Reals) -> Reals:
+    """The plain polynomials, which are 1 at 1, shaped (degree + 1, cosines)."""
+    return np.polynomial.legendre.legvander(cosines, degree).T
+
+
+def radiating_degree(electrical_radius: float) -> int:
+    """The degree past which sources within that radius, in radians, radiate less than about −160 dB."""
+    return int(electrical_radius + 6.5 * electrical_radius ** (1 / 3) + 5)
+
+
+def resized(coefficients: Complexes, degree: int) -> Complexes:
+    """The same coefficients in an array for another highest degree."""
+    own = coefficients.shape[-2] - 1
+    kept = min(own, degree)
+    result = np.zeros((*coefficients.shape[:-2], degree + 1, 2 * degree + 1), complex)
+    result[..., : kept + 1, degree - kept : degree + kept + 1] = coefficients[
+        ..., : kept + 1, own - kept : own + kept + 1
+    ]
+    return result
+
+
+def rotated(coefficients: Complexes, theta: float, phi: float) -> Complexes:
+    """The coefficients of a function turned by θ about y and then by φ about z, which takes +z to (θ, φ)."""
+    degree = len(coefficients) - 1
+    orders, turned = all_orders(degree), np.zeros_like(coefficients, complex)
+    for n, span, values in scalar_rows(orders, degree, np.array([theta])):
+        row = coefficients[n, span]
+        if np.count_nonzero(row) == (row[n] != 0):  # symmetric about z, so the addition theorem does it
+            turned[n, span] = row[n] * np.sqrt(4 * np.pi / (2 * n + 1)) * values[:, 0]
+            continue
+        # Wigner's matrix is exp(−jθ J_y), and J_y is the real tridiagonal J_x after a quarter turn about z.
+        m = orders[span]
+        vectors = eigh_tridiagonal(np.zeros(len(m)), np.sqrt((n - m[:-1]) * (n + m[1:])) / 2)[1]
+        quarter = 1j ** (m % 4)
+        turned[n, span] = vectors @ (np.exp(-1j * theta * m) * (vectors.T @ (quarter * row))) / quarter
+    return turned * np.exp(-1j * phi * orders)

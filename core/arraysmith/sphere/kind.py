@@ -1,0 +1,43 @@
+"""The row of the kind `spherical` in the table of kinds."""
+
+from arraysmith.model.kind import Kind, deferred
+from arraysmith.sphere.design import SphericalDesign
+
+_SIX_MODES = {"frequency": "3 GHz", "ka": 5, "targets": ("TE1,1", "TE3,1", "TE5,1", "TM2,1", "TM4,1", "TM6,1")}
+_STAGES = {
+    "continuous": "continuous",
+    "sampled": "sampled",
+    "ideal": "ideal elements",
+    "uncompensated": "uncompensated",
+    "compensated": "compensated",
+}
+
+KIND = Kind(
+    name="spherical",
+    title="Spherical mode synthesis",
+    design=SphericalDesign,
+    starters={
+        "Spherical modes, sheet of current": _SIX_MODES,
+        "Spherical modes, crossed elements": {**_SIX_MODES, "layout": {"type": "geodesic"}, "method": "least-squares"},
+    },
+    preview=deferred("arraysmith.sphere.solve", "preview"),
+    solve=deferred("arraysmith.sphere.solve", "solve"),
+    method=(
+        "Eigenmode synthesis on a sphere in free space (Saitou, Ishikawa and Honjo, Pattern Synthesis of Spatial "
+        "Eigenmodes Exploiting Spherical Conformal Array, 2022): the matrix from current harmonics to TE and TM modes "
+        "is inverted. Least squares solves for the elements directly. Mutual coupling is included only with real "
+        "dipoles, by the thin-wire method of moments. Nothing inside the sphere scatters. Currents and powers are "
+        "those that radiate 1 W in each target."
+    ),
+    labels={
+        "ka": "ka",
+        "sir": "SIR",
+        "worst_sir": "Worst SIR",
+        "three_ways": "One current in three ways",
+        "coefficient_apm": "Coefficient (A/m)",
+        "moment_am": "Moment (A·m)",
+        **{f"{name}_leakage": f"Leakage, {words}" for name, words in _STAGES.items()},
+        **{f"{name}_power": f"Power, {words}" for name, words in _STAGES.items()},
+    },
+    main_tables=("targets",),
+)

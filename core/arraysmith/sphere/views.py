@@ -1,0 +1,209 @@
+"""The plots and further scenes of a spherical design."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from arraysmith.fields.cuts import gain_axis
+from arraysmith.geodesic import pictures
+from arraysmith.model.constants import Complexes, Reals
+from arraysmith.model.pattern import Pattern, decibels
+from arraysmith.model.plots import Axis, Curve, LinePlot, MapPlot, Plot, Sheet
+from arraysmith.model.result import Table
+from arraysmith.model.scene import Scene
+from arraysmith.sphere import scenes
+from arraysmith.sphere.design import Harmonic
+from arraysmith.sphere.modes import mode_pattern
+from arraysmith.sphere.one_current import coefficients_against_ka
+from arraysmith.sphere.problem import Problem
+from arraysmith.sphere.stages import TITLES, Stage, crosstalk, trade_off
+from arraysmith.sphere.synthesis import DIRECTIONS, Synthesis, input_power
+from arraysmith.sphere.tables import strongest_modes
+from arraysmith.sphere.targets import FAMILIES
+
+_MOST_BARS = 16
+_SYMBOLS = {"theta": "θ", "phi": "φ"}
+_THETA_AXIS = Axis("θ", "°", (0, 180))
+
+
+@dataclass(frozen=True, eq=False)
+class Views:
+    problem: Problem
+    synthesis: Synthesis
+    stages: Sequence[Stage]
+    wanted: Complexes
+    pattern: Pattern
+    metrics: Mapping[str, float]
+    tables: Mapping[str, Table]
+
+    @property
+    def _shown(self) -> int:
+        return self.problem.design.shown - 1
+
+    @property
+    def _name(self) -> str:
+        return self.problem.targets[self._shown].name
+
+    @cached_property
+    def _target_axis(self) -> Axis:
+        names = (each.name if len(each.name) < 11 else f"Target {n + 1}" for n, each in enumerate(self.problem.targets))
+        return Axis("Target", limits=(-0.5, len(self.wanted) - 0.5), names=tuple(names))
+
+    @cached_property
+    def _mapped_fields(self) -> Complexes:
+        return np.array(self.pattern.field(*pictures.map_angles(self.pattern)))
+
+    @cached_property
+    def _stronger(self) -> int:
+        """Which of E_θ and E_φ shows the phase."""
+        return int(np.linalg.norm(self._mapped_fields, axis=(1, 2)).argmax())
+
+    def scenes(self) -> dict[str, Scene]:
+        problem, synthesis = self.problem, self.synthesis
+        found = {"Surface currents": scenes.sheet_scene(problem, synthesis)}
+        if problem.grid is not None:
+            found["Element currents"] = scenes.driven_scene(problem, synthesis, self.stages[-1], arrows=True)
+        return found | {
+            "Currents along θ": scenes.sheet_scene(problem, synthesis, 0),
+            "Currents along φ": scenes.sheet_scene(problem, synthesis, 1),
+            "Pattern phase": pictures.phase_scene(
+                self.pattern, self._stronger, f"Phase of E {DIRECTIONS[self._stronger]}"
+            ),
+        }
+
+    def sheets(self) -> tuple[Sheet, ...]:
+        sheets = [self._against_target(), self._spectrum(), self._leakage(), self._against_ka()]
+        if len(self.wanted) > 1:
+            sheets.append(self._channels())
+        if (harmonic := self.problem.design.harmonic) is not None:
+            sheets.append(_three_ways(harmonic, self.tables["three_ways"]))
+        return tuple(sheets)
+
+    def _against_target(self) -> Sheet:
+        theta, phi = np.linspace(0, 180, 361 + 4 * int(self.pattern.electrical_radius)), self.metrics["peak_phi_deg"]
+        curves = (
+            Curve("Synthesised", theta, self.pattern.gain_dbi(theta, phi)),
+            Curve("Target", theta, mode_pattern(self.wanted[self._shown]).gain_dbi(theta, phi), "dashed"),
+        )
+        level = gain_axis(self.metrics["directivity_dbi"], 30, "Directivity")
+        cut = LinePlot(f"{self._name} at φ = {phi:.0f}°", _THETA_AXIS, level, curves)
+        phase = pictures.phase_map(f"Phase of E{'θφ'[self._stronger]}", self._mapped_fields[self._stronger])
+        return Sheet("Target", (cut, phase), "The phase of a mode of order m makes m turns round the z axis.")
+
+    def _level_axis(self, label: str, lowest: float, highest: float = 0) -> Axis:
+        return Axis(label, "dB", (max(20 * np.floor(lowest / 20 - 0.5), -160), max(0, 10 * np.ceil(highest / 10))))
+
+    def _spectrum(self) -> Sheet:
+        spectra = {stage.name: stage.spectra[self._shown] for stage in self.stages[1:][-2:] or self.stages}
+        modes = [mode for mode, _ in strongest_modes(np.abs(list(spectra.values())).max(axis=0) + 0j, _MOST_BARS)]
+        index = tuple(np.array([(mode.family, mode.degree, mode.order + self.problem.degree) for mode in modes]).T)
+        places = np.arange(float(len(modes)))
+        bars = tuple(
+            Curve(TITLES[name], places, decibels(np.abs(each[index]) ** 2), "bars") for name, each in spectra.items()
+        )
+        level = self._level_axis("Level", float(self.stages[-1].leakage_db[self._shown]) - 40)
+        strongest = LinePlot(
+            f"Strongest modes for {self._name}", Axis("Mode", names=tuple(map(str, modes))), level, bars
+        )
+        powers = (np.abs(self.stages[-1].spectra[self._shown, :, 1:]) ** 2).sum(axis=2)
+        degrees = np.arange(1.0, powers.shape[1] + 1)
+        families = tuple(
+            Curve(name, degrees, decibels(row), "bars") for name, row in zip(FAMILIES, powers, strict=True)
+        )
+        return Sheet(
+            "Spectrum", (strongest, LinePlot("All orders together", Axis("Degree l", whole=True), level, families))
+        )
+
+    def _leakage(self) -> Sheet:
+        final, places, stages = self.stages[-1], np.arange(float(len(self.wanted))), self.stages[1:] or self.stages
+        levels = np.array([stage.leakage_db for stage in stages])
+        leaks = tuple(Curve(TITLES[stage.name], places, stage.leakage_db, "bars") for stage in stages)
+        costs = tuple(Curve(TITLES[stage.name], places, stage.input_powers, "bars") for stage in stages)
+        plots: list[Plot] = [
+            LinePlot(
+                "Strongest unwanted mode",
+                self._target_axis,
+                self._level_axis("Leakage", levels.min(), levels.max()),
+                leaks,
+            ),
+            LinePlot("To radiate 1 W", self._target_axis, Axis("Input power", "W"), costs),
+        ]
+        if self.problem.fits:
+            own = slice(self._shown, self._shown + 1)
+            curves = (
+                Curve("Other regularisations", *trade_off(final, self.wanted[own])),
+                Curve("This design", final.input_powers[own], final.leakage_db[own], "points"),
+            )
+            plots.append(
+                LinePlot(f"Trade-off for {self._name}", Axis("Input power", "W"), Axis("Leakage", "dB"), curves)
+            )
+        return Sheet("Leakage", tuple(plots))
+
+    def _strongest_current(self) -> Harmonic:
+        pairs = zip(self.synthesis.blocks, self.synthesis.currents, strict=True)
+        block, currents = max(pairs, key=lambda pair: np.abs(pair[1][:, self._shown]).max())
+        along, degree = (int(each[np.abs(currents[:, self._shown]).argmax()]) for each in block.currents)
+        return Harmonic.model_construct(direction="phi" if along else "theta", degree=degree, order=block.order)
+
+    def _against_ka(self) -> Sheet:
+        own, design = self.problem.ka, self.problem.design
+        harmonic = design.harmonic or self._strongest_current()
+        ka: Reals = np.linspace(max(0, own - 15), max(own + min(own, 15), self.problem.modes[-1].degree + 4), 401)[1:]
+        x, mark = (
+            Axis("ka", "", (float(ka[0]), float(ka[-1]))),
+            Curve("This sphere", np.array([own]), np.zeros(1), "marks"),
+        )
+        plots = []
+        for family in (1, 0):
+            degrees, sizes = coefficients_against_ka(harmonic, family, ka)
+            curves = tuple(Curve(f"l = {degree}", ka, row) for degree, row in zip(degrees, sizes, strict=True))
+            title = f"{FAMILIES[family]} from J{_SYMBOLS[harmonic.direction]} {harmonic.degree},{harmonic.order}"
+            if curves:
+                plots.append(LinePlot(title, x, Axis("Coefficient", "√W/A"), (*curves, mark)))
+        powers = np.zeros(len(ka))
+        for block in self.synthesis.blocks:
+            if (weights := block.weights([self.problem.targets[self._shown]])).any():
+                factors = block.factors(ka)
+                currents = block.solve(weights, np.where(np.abs(factors) < 1e-50, 1e-50, factors))
+                powers += input_power(currents, ka, design.source_resistance)
+        floor = 10 * np.floor(float(decibels(powers.min())) / 10)
+        cost = Curve("Input power", ka, decibels(powers))
+        plots.append(
+            LinePlot(f"Cost of {self._name}", x, Axis("Input power", "dBW", (floor, floor + 50)), (cost, mark))
+        )
+        return Sheet("Against ka", tuple(plots), "For a continuous sheet. The cost peaks where the matrix is singular.")
+
+    def _channels(self) -> Sheet:
+        names, limits = self._target_axis.names, (-0.5, len(self.wanted) - 0.5)
+        ratios = self.tables["targets"]["sir_db"]
+        matrix = MapPlot(
+            "Crosstalk",
+            Axis("Sent", "", limits, names=names),
+            Axis("Received", "", limits, names=names),
+            Axis("Level", "dB", (-min(20 * np.ceil(ratios.min() / 20 + 2), 200), 0)),
+            decibels(crosstalk(self.stages[-1].spectra)),
+        )
+        bars = Curve("SIR", np.arange(float(len(ratios))), ratios, "bars")
+        return Sheet(
+            "Channels",
+            (matrix, LinePlot("Signal to interference", self._target_axis, Axis("SIR", "dB"), (bars,))),
+            "Between two such arrays, one of which collects all that the other radiates.",
+        )
+
+
+def _three_ways(harmonic: Harmonic, table: Table) -> Sheet:
+    plots = []
+    for direction in DIRECTIONS:
+        theta, integral, modes, array = (
+            table[name][table["current"] == direction] for name in ("theta_deg", "integral_v", "modes_v", "array_v")
+        )
+        curves = (
+            Curve("Radiation integral", theta, integral),
+            Curve("Mode expansion", theta, modes, "dashed"),
+            Curve("Discrete array", theta[::5], array[::5], "points"),
+        )
+        title = f"J{_SYMBOLS[direction]} {harmonic.degree},{harmonic.order}"
+        plots.append(LinePlot(title, _THETA_AXIS, Axis("r·|E|", "V"), curves))
+    return Sheet("Three ways", tuple(plots), "The field of one current harmonic with c/k = 1 A, at φ = 0°.")
