@@ -1,0 +1,149 @@
+"""The Galerkin matrix Y of the slots: what they couple through the guide and through the space above, together."""
+
+import functools
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.special import ellipkm1
+
+from arraysmith.model.constants import Complexes, Indices, Reals
+from arraysmith.model.progress import COMPILING, Progress, silent
+from arraysmith.numerics.compiled import in_parallel, kernel, must_compile, summing_kernel
+from arraysmith.numerics.quadrature import panels
+from arraysmith.rlsa.basis import four_points, many_points
+from arraysmith.rlsa.guide import Guide, dyadic, potentials, value_at
+from arraysmith.rlsa.slots import Slots, gaps
+
+Rule = tuple[int, int]
+
+# Neighbours by their gap over their length, and the points along each half and across that they need.
+_CLOSENESS = (0.03, 0.12, 0.5)
+_RULES: tuple[Rule, ...] = ((16, 4), (7, 3), (4, 2), (3, 2))
+_ENTRIES_A_TASK = 150_000
+_GRADED = np.concatenate([[0], 0.25 ** np.arange(9, 0, -1), [0.6, 1]])  # toward a logarithmic singularity at 0
+
+
+def fill_matrix(slots: Slots, guide: Guide, progress: Progress = silent) -> Complexes:
+    """The lower triangle of Y in siemens."""
+    if must_compile(_fill_distant):
+        progress(COMPILING, 0)
+    matrix = np.zeros((len(slots), len(slots)), complex)
+    samples, table = four_points(slots, guide.wavenumber), dyadic(guide, 2 * slots.outer_radii().max())
+    tangents = slots.tangents
+    in_parallel(
+        lambda rows: _fill_distant(*rows, *samples, tangents, *table, matrix),
+        row_blocks(len(slots)),
+        lambda share: progress("Filling the matrix", 0.9 * share),
+    )
+    for later, earlier, rule in neighbour_groups(slots, guide):
+        matrix[later, earlier] = neighbour_admittances(slots, slots, later, earlier, rule, guide)
+    np.fill_diagonal(matrix, self_admittances(slots.lengths, slots.width, guide))
+    return matrix
+
+
+def row_blocks(count: int) -> list[tuple[int, int]]:
+    """Runs of rows with about equal shares of a lower triangle."""
+    edges = np.round(count * np.sqrt(np.linspace(0, 1, count**2 // (2 * _ENTRIES_A_TASK) + 2))).astype(int).tolist()
+    return list(zip(edges, edges[1:], strict=False))
+
+
+def neighbour_groups(slots: Slots, guide: Guide) -> Iterator[tuple[Indices, Indices, Rule]]:
+    """The slots that are too close for `four_points`, by the rule that they need."""
+    later, earlier = slots.neighbours(0.4 * guide.inner_wavelength + slots.width)
+    longer = np.maximum(slots.lengths[later], slots.lengths[earlier])
+    grades = np.searchsorted(_CLOSENESS, gaps(slots[later], slots[earlier]) / longer)
+    for grade in np.unique(grades):
+        yield later[grades == grade], earlier[grades == grade], _RULES[grade]
+
+
+def neighbour_admittances(
+    one: Slots, other: Slots, rows: Indices, columns: Indices, rule: Rule, guide: Guide
+) -> Complexes:
+    """Between `one[rows]` and `other[columns]`, in the mixed-potential form, whose kernels are only as sharp as 1/ρ."""
+    sides = []
+    for slots, chosen in ((one, rows), (other, columns)):
+        used, places = np.unique(chosen, return_inverse=True)
+        samples, charges = many_points(slots[used], guide.wavenumber, *rule)
+        sides.append((places, *samples, charges))
+    cosines = np.cos(one.angles[rows] - other.angles[columns])
+    return _couple_neighbours(sides[0], sides[1], cosines, *potentials(guide))
+
+
+def self_admittances(lengths: Reals, width: float, guide: Guide) -> Complexes:
+    """A single integral over the offset u along the slot, of the correlations of f and of df/dξ."""
+    k, halves = guide.wavenumber, lengths[:, None] / 2
+    shares, weights = panels(np.append(_GRADED, [1.5, 2]), 5)
+    u = halves * shares
+    # Where both points lie on one half, and where they lie on opposite halves.
+    same, opposite = np.maximum(halves - u, 0), np.minimum(u, 2 * halves - u)
+    same_mean, same_swing = same * np.cos(k * u), np.sin(k * same) * np.cos(k * halves) / k
+    opposite_mean, opposite_swing = opposite * np.cos(k * (2 * halves - u)) / 2, np.sin(k * opposite) / (2 * k)
+    currents = same_mean - same_swing - opposite_mean + opposite_swing
+    charges = k**2 * (same_mean + same_swing - opposite_mean - opposite_swing)
+    kernels = _across_width(guide, width)(np.log(u))
+    integral = (currents * kernels[..., 0] + charges * kernels[..., 1]) @ weights
+    return lengths * integral / np.sin(k * lengths / 2) ** 2
+
+
+@functools.lru_cache(maxsize=8)
+def _across_width(guide: Guide, width: float) -> CubicSpline:
+    """The potentials over log u, averaged over two points across the slot that each have the edge-singular weight."""
+    shares, weights = panels(np.concatenate([[0], 0.25 ** np.arange(14, 9, -1), _GRADED[1:]]), 6)
+    density = 4 / np.pi**2 * ellipkm1(shares**2) * weights
+    offsets = np.concatenate(
+        [np.geomspace(1e-8 * width, width / 4, 60)[:-1], np.geomspace(width / 4, 1.01 * guide.wavelength, 160)]
+    )
+    distances = np.hypot(offsets[:, None], width * shares)
+    return CubicSpline(np.log(offsets), np.einsum("usf,us->uf", potentials(guide)(distances), density / distances))
+
+
+@summing_kernel
+def _fill_distant(
+    first: int,
+    stop: int,
+    points: Complexes,
+    currents: Reals,
+    tangents: Complexes,
+    rows: Reals,
+    density: float,
+    matrix: Complexes,
+) -> None:
+    for i in range(first, stop):
+        for j in range(i):
+            one, other = tangents[i], tangents[j]
+            cosine = one.real * other.real + one.imag * other.imag
+            real = imag = 0.0
+            for a in range(4):
+                for b in range(4):
+                    x, y = points[i, a].real - points[j, b].real, points[i, a].imag - points[j, b].imag
+                    place = np.sqrt(x * x + y * y) * density
+                    row = np.uint32(place)
+                    share, weight = place - row, currents[i, a] * currents[j, b]
+                    p = weight * cosine
+                    q = weight * (one.real * x + one.imag * y) * (other.real * x + other.imag * y)
+                    real += p * value_at(rows, row, 0, share) + q * value_at(rows, row, 2, share)
+                    imag += p * value_at(rows, row, 1, share) + q * value_at(rows, row, 3, share)
+            matrix[i, j] = complex(real, imag)
+
+
+@kernel
+def _couple_neighbours(one: tuple, other: tuple, cosines: Reals, rows: Reals, density: float) -> Complexes:
+    places, points, currents, charges = one
+    other_places, other_points, other_currents, other_charges = other
+    admittances = np.empty(len(cosines), np.complex128)
+    for n in range(len(cosines)):
+        i, j = places[n], other_places[n]
+        real = imag = 0.0
+        for a in range(points.shape[1]):
+            for b in range(points.shape[1]):
+                offset = points[i, a] - other_points[j, b]
+                distance = np.sqrt(offset.real**2 + offset.imag**2)
+                row = np.uint32(distance * density)
+                share, inverse = distance * density - row, 1 / distance
+                p = currents[i, a] * other_currents[j, b] * cosines[n] * inverse
+                q = charges[i, a] * other_charges[j, b] * inverse
+                real += p * value_at(rows, row, 0, share) + q * value_at(rows, row, 2, share)
+                imag += p * value_at(rows, row, 1, share) + q * value_at(rows, row, 3, share)
+        admittances[n] = complex(real, imag)
+    return admittances

@@ -1,0 +1,170 @@
+"""The slots' voltages at one frequency, and the fields and powers that follow from them."""
+
+import math
+import weakref
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from arraysmith.fields.directions import phi_hat, radial, theta_hat
+from arraysmith.model.constants import ETA_0, Complexes, Reals
+from arraysmith.model.errors import InputError
+from arraysmith.model.pattern import Pattern
+from arraysmith.model.progress import Progress, portion, silent
+from arraysmith.numerics.compiled import in_parallel, summing_kernel
+from arraysmith.numerics.plane_waves import plane_wave_sum
+from arraysmith.numerics.symmetric import SymmetricSolver
+from arraysmith.rlsa import feed
+from arraysmith.rlsa.admittance import fill_matrix
+from arraysmith.rlsa.basis import effective_lengths, four_points, many_points
+from arraysmith.rlsa.guide import Guide, scattering, value_at
+from arraysmith.rlsa.slots import Slots
+
+_TERMS_A_TASK = 2_000_000
+
+_solvers: weakref.WeakValueDictionary[tuple, SymmetricSolver] = weakref.WeakValueDictionary()
+
+
+def factorise(slots: Slots, guide: Guide, progress: Progress = silent) -> SymmetricSolver:
+    """The costly stage, which does not depend on the feed. It is reused for as long as somebody holds it."""
+    key = (guide, slots.width, *(each.tobytes() for each in (slots.centres, slots.angles, slots.lengths)))
+    if (solver := _solvers.get(key)) is None:
+        matrix = fill_matrix(slots, guide, portion(progress, 0, 0.6))
+        try:
+            solver = _solvers[key] = SymmetricSolver(matrix, portion(progress, 0.6, 1))
+        except np.linalg.LinAlgError:
+            raise InputError("the slots' equations are singular: look for slots that overlap", key="layout") from None
+    return solver
+
+
+def circular_moments(slots: Slots, guide: Guide, hand: int) -> Complexes:
+    """What 1 V in each slot adds on the axis to the right (+1) or the left (−1) hand, in metres."""
+    return effective_lengths(guide.wavenumber, slots.lengths) * slots.tangents**hand / math.sqrt(2)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The antenna while its feed delivers 1 W."""
+
+    slots: Slots
+    guide: Guide
+    mode: int
+    amplitude: float
+    """Of the feed's wave, in V/m."""
+    voltages: Complexes
+    reflection: complex
+    """The inward wave of the feed's mode over the outward one, between the feed and the first slot."""
+
+    @cached_property
+    def _sources(self) -> tuple[Reals, Complexes]:
+        """Short magnetic currents outside: positions and moments, each (points, 3)."""
+        points, currents = four_points(self.slots, self.guide.wavenumber)
+        directions = _in_space(self.slots.tangents)[:, None]
+        return _in_space(points.ravel()), ((currents * self.voltages[:, None])[..., None] * directions).reshape(-1, 3)
+
+    def pattern(self) -> Pattern:
+        k, (positions, moments) = self.guide.wavenumber, self._sources
+        positions, moments = k * positions, 1j * k / (2 * np.pi) * moments
+
+        def evaluate(theta: Reals, phi: Reals) -> tuple[Complexes, Complexes]:
+            directions = radial(theta, phi)
+            sums = plane_wave_sum(positions, moments, directions) * (directions[:, 2:] > -1e-12)
+            return -(sums * phi_hat(phi)).sum(axis=1), (sums * theta_hat(theta, phi)).sum(axis=1)
+
+        size = k * float(self.slots.outer_radii().max())
+        return Pattern(evaluate, 1.0, size, size, over_ground=True)
+
+    def residual_power(self) -> float:
+        """The watts that pass the last slot, from the far field in the guide of each mode that travels."""
+        guide, (positions, moments) = self.guide, self._sources
+        k = guide.inner_wavenumber
+        count = 2 * (math.ceil(k * self.slots.outer_radii().max()) + abs(self.mode)) + 32
+        phi = 2 * np.pi * np.arange(count) / count
+        outward, around = radial(np.pi / 2, phi), phi_hat(phi)
+        across = (plane_wave_sum(k * positions, moments, outward) * around).sum(axis=1)
+        field = self.amplitude * 1j**self.mode * np.exp(1j * self.mode * phi) - k / (4 * guide.height) * across
+        power, order = guide.mode_power * np.mean(np.abs(field) ** 2), 1
+        while (wavenumber := guide.decay(order).imag) > 0:
+            sums = plane_wave_sum(wavenumber * positions, moments, outward)
+            spectrum = k**2 * (np.abs(sums) ** 2).sum(axis=1) - np.abs(wavenumber * (sums * outward).sum(axis=1)) ** 2
+            power += spectrum.mean() / (4 * guide.height * guide.wavenumber * ETA_0)
+            order += 1
+        return float(power)
+
+    def incident_field(self, points: Complexes) -> Complexes:
+        return self.amplitude * feed.wave(self.guide, self.mode, points)
+
+    def inner_field(self, points: Complexes, progress: Progress = silent) -> Complexes:
+        """E_z in V/m at a flat array of points. It is the mean over the guide's height, to which only TEM waves add."""
+        slots, k = self.slots, self.guide.wavenumber
+        table = scattering(self.guide, np.abs(points).max() + slots.outer_radii().max())
+        sources = (slots.centres, slots.tangents, slots.lengths, self.voltages)
+        coarse, fine = tuple(four_points(slots, k)), tuple(many_points(slots, k, 8, 2)[0])
+        field, batch = self.incident_field(points), _TERMS_A_TASK // len(slots)
+        in_parallel(
+            lambda part: _add_scattered(points[part], sources, coarse, fine, slots.width / 2, *table, field[part]),
+            [slice(first, first + batch) for first in range(0, len(points), batch)],
+            lambda share: progress("Summing the inner field", share),
+        )
+        return field
+
+    def ring(self, radius: float) -> Complexes:
+        """E_z over the field without slots, at equal steps from φ = 0, of which a whole number make a degree."""
+        count = 360 * math.ceil(6 * self.guide.inner_wavenumber * min(radius, self.slots.outer_radii().max()) / 360)
+        points = radius * np.exp(2j * np.pi * np.arange(count) / count)
+        return self.inner_field(points) / self.incident_field(points)
+
+
+def excite(slots: Slots, guide: Guide, mode: int, solver: SymmetricSolver) -> Solution:
+    voltages = solver.solve(feed.drive(slots, guide, mode))
+    standing = complex(feed.echo(slots, guide, mode) @ voltages)
+    # Half of the standing wave travels each way, so the feed delivers |1 + s/2|² − |s/2|² of its power without slots.
+    delivered = guide.mode_power * (1 + standing.real)
+    if not delivered > 0:
+        raise InputError("the feed delivers no power, because slots lie too close to it for its mode", key="feed_mode")
+    amplitude = 1 / math.sqrt(delivered)
+    return Solution(slots, guide, mode, amplitude, amplitude * voltages, standing / (2 + standing))
+
+
+def ripple(ring: Complexes) -> tuple[float, float]:
+    """Peak to peak, in decibels and in degrees."""
+    return float(np.ptp(20 * np.log10(np.abs(ring)))), float(np.degrees(np.ptp(np.unwrap(np.angle(ring)))))
+
+
+def _in_space(points: Complexes) -> Reals:
+    return np.column_stack([points.real, points.imag, np.zeros(len(points))])
+
+
+@summing_kernel
+def _add_scattered(
+    points: Complexes,
+    sources: tuple,
+    coarse: tuple,
+    fine: tuple,
+    core: float,
+    rows: Reals,
+    density: float,
+    field: Complexes,
+) -> None:
+    """Within `core` of a short current its field is rounded off, as the slot's width does."""
+    centres, tangents, lengths, voltages = sources
+    coarse_points, coarse_currents = coarse
+    fine_points, fine_currents = fine
+    for n in range(len(points)):
+        total = 0j
+        for i in range(len(centres)):
+            offset = points[n] - centres[i]
+            is_close = offset.real**2 + offset.imag**2 < 2 * lengths[i] ** 2
+            real = imag = 0.0
+            for a in range(fine_points.shape[1] if is_close else 4):
+                offset = points[n] - (fine_points[i, a] if is_close else coarse_points[i, a])
+                square = offset.real**2 + offset.imag**2
+                place = np.sqrt(square) * density
+                row = np.uint32(place)
+                weight = (offset.real * tangents[i].imag - offset.imag * tangents[i].real) / max(square, core * core)
+                weight *= fine_currents[i, a] if is_close else coarse_currents[i, a]
+                real += weight * value_at(rows, row, 0, place - row)
+                imag += weight * value_at(rows, row, 1, place - row)
+            total += voltages[i] * complex(real, imag)
+        field[n] += total
