@@ -1,6 +1,7 @@
 """The Galerkin matrix Y of the slots: what they couple through the guide and through the space above, together."""
 
 import functools
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -45,7 +46,7 @@ def fill_matrix(slots: Slots, guide: Guide, progress: Progress = silent) -> Comp
 def row_blocks(count: int) -> list[tuple[int, int]]:
     """Runs of rows with about equal shares of a lower triangle."""
     edges = np.round(count * np.sqrt(np.linspace(0, 1, count**2 // (2 * _ENTRIES_A_TASK) + 2))).astype(int).tolist()
-    return list(zip(edges, edges[1:], strict=False))
+    return list(itertools.pairwise(edges))
 
 
 def neighbour_groups(slots: Slots, guide: Guide) -> Iterator[tuple[Indices, Indices, Rule]]:

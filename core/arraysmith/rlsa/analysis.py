@@ -19,7 +19,7 @@ from arraysmith.rlsa import feed
 from arraysmith.rlsa.admittance import fill_matrix
 from arraysmith.rlsa.basis import effective_lengths, four_points, many_points
 from arraysmith.rlsa.guide import Guide, scattering, value_at
-from arraysmith.rlsa.slots import Slots
+from arraysmith.rlsa.slots import Slots, circle, in_space
 
 _TERMS_A_TASK = 2_000_000
 
@@ -60,8 +60,8 @@ class Solution:
     def _sources(self) -> tuple[Reals, Complexes]:
         """Short magnetic currents outside: positions and moments, each (points, 3)."""
         points, currents = four_points(self.slots, self.guide.wavenumber)
-        directions = _in_space(self.slots.tangents)[:, None]
-        return _in_space(points.ravel()), ((currents * self.voltages[:, None])[..., None] * directions).reshape(-1, 3)
+        directions = in_space(self.slots.tangents)[:, None]
+        return in_space(points.ravel()), ((currents * self.voltages[:, None])[..., None] * directions).reshape(-1, 3)
 
     def pattern(self) -> Pattern:
         k, (positions, moments) = self.guide.wavenumber, self._sources
@@ -112,7 +112,7 @@ class Solution:
     def ring(self, radius: float) -> Complexes:
         """E_z over the field without slots, at equal steps from φ = 0, of which a whole number make a degree."""
         count = 360 * math.ceil(6 * self.guide.inner_wavenumber * min(radius, self.slots.outer_radii().max()) / 360)
-        points = radius * np.exp(2j * np.pi * np.arange(count) / count)
+        points = circle(radius, count)
         return self.inner_field(points) / self.incident_field(points)
 
 
@@ -130,10 +130,6 @@ def excite(slots: Slots, guide: Guide, mode: int, solver: SymmetricSolver) -> So
 def ripple(ring: Complexes) -> tuple[float, float]:
     """Peak to peak, in decibels and in degrees."""
     return float(np.ptp(20 * np.log10(np.abs(ring)))), float(np.degrees(np.ptp(np.unwrap(np.angle(ring)))))
-
-
-def _in_space(points: Complexes) -> Reals:
-    return np.column_stack([points.real, points.imag, np.zeros(len(points))])
 
 
 @summing_kernel

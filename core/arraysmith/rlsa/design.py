@@ -95,7 +95,7 @@ class Designed(Model):
     minimum_gap: Size = setting(
         "Minimum gap", "The least metal between two slots, and from a slot to the rim or the feed.", "0.02 lambda"
     )
-    steps: Count = setting("Steps", "The most full solves to spend on adjusting single slots.", 60, ge=0, le=2000)
+    steps: Count = setting("Steps", "The most full solves to spend on adjusting single slots.", 40, ge=0, le=2000)
 
 
 Layout = Spiral | Concentric | SlotTable | Designed

@@ -67,12 +67,13 @@ class Spline(NamedTuple):
 
 
 @inlined
-def value_at(rows: Reals, row: int, part: int, share: float) -> float:
+def value_at(rows: Reals, row: np.uint32, part: int, share: float) -> float:
+    """An unsigned `row` spares the compiler its test for negative indices."""
     return ((rows[row, 0, part] * share + rows[row, 1, part]) * share + rows[row, 2, part]) * share + rows[row, 3, part]
 
 
 @inlined
-def slope_at(rows: Reals, row: int, part: int, share: float) -> float:
+def slope_at(rows: Reals, row: np.uint32, part: int, share: float) -> float:
     """Over one step."""
     return (3 * rows[row, 0, part] * share + 2 * rows[row, 1, part]) * share + rows[row, 2, part]
 
@@ -82,8 +83,8 @@ def potentials(guide: Guide) -> Spline:
     """ρ·a and ρ·φ, as far as neighbours can be apart. A mutual admittance is ∬ (M·M′ a + div M div M′ φ)."""
     step = min(guide.inner_wavelength / _STEPS_A_WAVELENGTH, guide.height / _STEPS_A_HEIGHT)
     distances = np.arange(step, 3 * guide.wavelength, step)
-    outside = np.exp(-1j * guide.wavenumber * distances) / (2 * np.pi)
-    inside = distances * _mode_sum(guide, distances, 0)
+    outside: Complexes = np.exp(-1j * guide.wavenumber * distances) / (2 * np.pi)
+    inside: Complexes = distances * _mode_sum(guide, distances, 0)
     outside, inside = (np.insert(each, 0, 1 / (2 * np.pi)) for each in (outside, inside))
     return _spline([_of_current(guide, outside, inside), _of_charge(guide, outside, inside)], step)
 
@@ -98,7 +99,7 @@ def _dyadic(guide: Guide, reach: float) -> Spline:
     step, k = guide.inner_wavelength / _STEPS_A_WAVELENGTH, guide.wavenumber
     skipped = _STEPS_A_WAVELENGTH // 8  # neighbours take `potentials`
     rho = step * np.arange(skipped, reach / step + skipped + 4)
-    outside = np.exp(-1j * k * rho) / (2 * np.pi * rho)
+    outside: Complexes = np.exp(-1j * k * rho) / (2 * np.pi * rho)
     slope = _of_charge(guide, -(1j * k + 1 / rho) * outside, -_mode_sum(guide, rho, 1))
     bend = _of_charge(guide, (3 / rho**2 + 3j * k / rho - k**2) * outside, _mode_sum(guide, rho, 2))
     table = _spline([_of_current(guide, outside, _mode_sum(guide, rho, 0)) - slope / rho, -bend / rho**2], step)
@@ -136,7 +137,7 @@ def _mode_sum(guide: Guide, distances: Reals, order: int) -> Complexes:
     while count := np.searchsorted((decay := guide.decay(mode)).real * distances, _DECAYED):
         total[:count] += (2 if mode else 1) * decay**order * kv(order, decay * distances[:count])
         mode += 1
-    return total / (2 * np.pi * guide.height)
+    return np.divide(total, 2 * np.pi * guide.height)
 
 
 def _spline(functions: list[Complexes], step: float) -> Spline:

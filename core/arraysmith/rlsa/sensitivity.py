@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from arraysmith.model.constants import Complexes, Reals
+from arraysmith.model.constants import Complexes, Flags, Indices, Reals
 from arraysmith.model.progress import Progress
 from arraysmith.numerics.compiled import in_parallel, summing_kernel
 from arraysmith.rlsa.admittance import neighbour_admittances, neighbour_groups, row_blocks, self_admittances
@@ -27,7 +27,7 @@ def own_gradient(slots: Slots, terms: Callable[[Slots], Reals]) -> Reals:
 
 
 def add_mutual_gradient(
-    gradient: Reals, slots: Slots, later: np.ndarray, earlier: np.ndarray, terms: Callable[[Slots, Slots], Reals]
+    gradient: Reals, slots: Slots, later: Indices, earlier: Indices, terms: Callable[[Slots, Slots], Reals]
 ) -> None:
     """Of a sum whose terms each depend on the lengths of two slots and on the offset between them."""
     step, here = _NUDGE * slots.width, terms(slots, slots)
@@ -86,7 +86,7 @@ def _distant_gradient(
     tangents: Complexes,
     u: Complexes,
     v: Complexes,
-    is_neighbour: np.ndarray,
+    is_neighbour: Flags,
     rows: Reals,
     density: float,
     sums: Reals,

@@ -51,17 +51,34 @@ class Slots:
 
     def neighbours(self, margin: float) -> tuple[Indices, Indices]:
         """Each two slots whose centres are closer than their mean length plus `margin`, the later one first."""
-        tree = KDTree(np.column_stack([self.centres.real, self.centres.imag]))
-        earlier, later = tree.query_pairs(self.lengths.max() + margin, output_type="ndarray").T
+        earlier, later = self._tree().query_pairs(self.lengths.max() + margin, output_type="ndarray").T
         reach = (self.lengths[earlier] + self.lengths[later]) / 2 + margin
         close = np.abs(self.centres[earlier] - self.centres[later]) < reach
         return later[close], earlier[close]
+
+    def nearest(self, count: int) -> Indices:
+        """For each of two or more slots, up to `count` others by the distance of their centres."""
+        tree = self._tree()
+        found = tree.query(tree.data, min(count + 1, len(self)))[1]
+        # Among slots on one centre, a slot's own index need not come first.
+        return np.where(found == np.arange(len(self))[:, None], found[:, :1], found)[:, 1:]
+
+    def _tree(self) -> KDTree:
+        return KDTree(np.column_stack([self.centres.real, self.centres.imag]))
 
     def _overhangs(self, points: Complexes) -> Reals:
         """How far each slot's row of `points` lies beyond each of its four sides, shaped (4, slots, points)."""
         local = (points - self.centres[:, None]) * self.tangents.conj()[:, None]
         half, side = self.lengths[:, None] / 2, self.width / 2
         return np.array([local.real - half, -local.real - half, local.imag - side, -local.imag - side])
+
+
+def circle(radius: float, count: int) -> Complexes:
+    return np.multiply(radius, np.exp(2j * np.pi * np.arange(count) / count))
+
+
+def in_space(points: Complexes, z: float = 0.0) -> Reals:
+    return np.column_stack([points.real, points.imag, np.full(len(points), z)])
 
 
 def gaps(one: Slots, other: Slots) -> Reals:

@@ -1,0 +1,47 @@
+"""The row of the kind `rlsa` in the table of kinds. The solver is imported only when it is first used."""
+
+from arraysmith.model.kind import Conversion, Kind, Writer, deferred
+from arraysmith.rlsa.design import RlsaDesign
+
+_GUIDE = {"frequency": "12 GHz", "height": "3 mm", "permittivity": 1.53, "slot_width": "1 mm"}
+
+KIND = Kind(
+    name="rlsa",
+    title="Radial line slot antenna",
+    design=RlsaDesign,
+    starters={
+        "Radial line slots, spiral": {
+            **_GUIDE,
+            "layout": {"type": "spiral", "first_radius": "30 mm", "turns": 3, "slot_length": "9 mm"},
+        },
+        "Radial line slots, designed": {**_GUIDE, "layout": {"type": "designed", "diameter": "200 mm"}},
+    },
+    preview=deferred("arraysmith.rlsa.solve", "preview"),
+    solve=deferred("arraysmith.rlsa.solve", "solve"),
+    method=(
+        "Galerkin method of moments with one sinusoidal, edge-singular function a slot (Takahashi, Ando and Goto, "
+        "IEICE Transactions on Communications, 1994). Every slot couples to every other, through all the modes of the "
+        "parallel-plate guide and through the half space above it. The plates are infinite, thin and lossless, so the "
+        "rim neither reflects nor diffracts, and the power that reaches it counts as loss. The feed is an ideal "
+        "cylindrical wave, and gain refers to the power that it delivers, whatever its match."
+    ),
+    conversions=(
+        Conversion(
+            "Keep as a slot table",
+            lambda design: design.layout.type != "table" or design.layout.file is not None,
+            deferred("arraysmith.rlsa.keeping", "as_slot_table"),
+            from_result=True,
+        ),
+    ),
+    writers={".dxf": Writer("DXF drawing", deferred("arraysmith.rlsa.keeping", "drawing"), from_result=True)},
+    labels={
+        "cross_polar": "Highest cross-polar",
+        "radiated_fraction": "Radiated",
+        "residual_fraction": "Residual",
+        "feed_reflection": "Reflected to the feed",
+        "axial_gain": "Gain on the axis",
+        "phi": "φ",
+        "ring_modes": "Modes on the ring",
+    },
+    main_tables=("sweep",),
+)
