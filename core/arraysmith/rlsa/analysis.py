@@ -128,8 +128,9 @@ def excite(slots: Slots, guide: Guide, mode: int, solver: SymmetricSolver) -> So
 
 
 def ripple(ring: Complexes) -> tuple[float, float]:
-    """Peak to peak, in decibels and in degrees."""
-    return float(np.ptp(20 * np.log10(np.abs(ring)))), float(np.degrees(np.ptp(np.unwrap(np.angle(ring)))))
+    """Peak to peak, in decibels and in degrees. Round a null the phase winds on, so it counts up to one whole turn."""
+    swing = float(np.degrees(np.ptp(np.unwrap(np.angle(ring)))))
+    return float(np.ptp(20 * np.log10(np.abs(ring)))), min(swing, 360.0)
 
 
 @summing_kernel

@@ -83,7 +83,7 @@ def potentials(guide: Guide) -> Spline:
     """ρ·a and ρ·φ, as far as neighbours can be apart. A mutual admittance is ∬ (M·M′ a + div M div M′ φ)."""
     step = min(guide.inner_wavelength / _STEPS_A_WAVELENGTH, guide.height / _STEPS_A_HEIGHT)
     distances = np.arange(step, 3 * guide.wavelength, step)
-    outside: Complexes = np.exp(-1j * guide.wavenumber * distances) / (2 * np.pi)
+    outside: Complexes = np.divide(np.exp(-1j * guide.wavenumber * distances), 2 * np.pi)
     inside: Complexes = distances * _mode_sum(guide, distances, 0)
     outside, inside = (np.insert(each, 0, 1 / (2 * np.pi)) for each in (outside, inside))
     return _spline([_of_current(guide, outside, inside), _of_charge(guide, outside, inside)], step)
@@ -99,7 +99,7 @@ def _dyadic(guide: Guide, reach: float) -> Spline:
     step, k = guide.inner_wavelength / _STEPS_A_WAVELENGTH, guide.wavenumber
     skipped = _STEPS_A_WAVELENGTH // 8  # neighbours take `potentials`
     rho = step * np.arange(skipped, reach / step + skipped + 4)
-    outside: Complexes = np.exp(-1j * k * rho) / (2 * np.pi * rho)
+    outside: Complexes = np.divide(np.exp(-1j * k * rho), 2 * np.pi * rho)
     slope = _of_charge(guide, -(1j * k + 1 / rho) * outside, -_mode_sum(guide, rho, 1))
     bend = _of_charge(guide, (3 / rho**2 + 3j * k / rho - k**2) * outside, _mode_sum(guide, rho, 2))
     table = _spline([_of_current(guide, outside, _mode_sum(guide, rho, 0)) - slope / rho, -bend / rho**2], step)

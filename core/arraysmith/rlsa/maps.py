@@ -1,5 +1,6 @@
 """The inner field and the aperture field on square grids, which the sheets and the 3D views share."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,6 +8,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from arraysmith.model.constants import Complexes, Flags
+from arraysmith.model.pattern import decibels
 from arraysmith.rlsa.analysis import Solution
 from arraysmith.rlsa.readings import co_polar_moments
 
@@ -50,6 +52,12 @@ class Maps:
         points, field = self.drawn_points[used], np.full(self.points.shape, np.nan, complex)
         field[used] = self.solution.inner_field(points) / self.solution.incident_field(points)
         return field
+
+    @cached_property
+    def limits_db(self) -> tuple[float, float]:
+        """Whole decibels that hold the relative field, but for its nulls and its peaks at the slots."""
+        low, high = np.percentile(decibels(np.abs(self.relative_field[self.inside]) ** 2), [1, 99.5])
+        return math.floor(low - 0.01), math.ceil(high + 0.01)
 
     @cached_property
     def aperture_field(self) -> Complexes:

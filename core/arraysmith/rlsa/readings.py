@@ -83,11 +83,11 @@ def co_polar_moments(solution: Solution, hand: int) -> Complexes:
 
 
 def aperture_table(solution: Solution, hand: int) -> Table:
-    """The co-polar field as a running mean over about one turn, which averages out the turns themselves."""
+    """What a slot adds on the axis, as a running mean over the slots within about one turn of each radius."""
     radii, guided = np.abs(solution.slots.centres), solution.guide.inner_wavelength
     places = np.linspace(radii.min(), radii.max(), 2 + int(4 * np.ptp(radii) / guided))
     nearness = np.maximum(1 - np.abs(places[:, None] - radii) / guided, 0)
-    field = nearness @ (co_polar_moments(solution, hand) / radii)
+    field = nearness @ co_polar_moments(solution, hand) / np.maximum(nearness.sum(axis=1), 1e-300)
     return {
         "radius_mm": 1000 * places,
         "amplitude_db": decibels(np.abs(field / np.abs(field).max()) ** 2),
@@ -105,7 +105,7 @@ def _highest_cross_polar(pattern: Pattern, beam: dict[str, float], progress: Pro
 
     def evaluate(theta: Reals, phi: Reals) -> tuple[Complexes, Complexes]:
         e_theta, e_phi = pattern.evaluate(theta, phi)
-        cross: Complexes = (e_theta - turn * e_phi) / 2
+        cross = np.divide(e_theta - turn * e_phi, 2)
         return cross, turn * cross
 
     return float(decibels(find_peak(survey(replace(pattern, evaluate=evaluate), progress))[1]))

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from arraysmith.model.constants import Complexes
+from arraysmith.model.pattern import decibels
 from arraysmith.model.scene import Paint, Scene, Surface
 from arraysmith.rlsa.design import RlsaDesign
 from arraysmith.rlsa.maps import Maps
@@ -19,32 +20,33 @@ def plate_scene(design: RlsaDesign, plate: Plate, voltages: Complexes | None = N
     rim, height = circle(plate.radius, _RIM_CORNERS), design.metres(design.height)
     this, following = np.arange(_RIM_CORNERS), np.roll(np.arange(_RIM_CORNERS), -1)
     wall = np.column_stack([this, this + _RIM_CORNERS, following + _RIM_CORNERS, following])
+    slots, top = _slots(plate, voltages), _disc(plate.radius, 0)
+    if slots.paint:  # without values of its own the plate turns grey, on which the slots' colours show
+        top = replace(top, paint=replace(slots.paint, values=np.full(len(top.points), np.nan, complex)))
     surfaces = (
-        _disc(plate.radius, 0),
+        top,
         _disc(plate.radius, -height),
         Surface(np.concatenate([in_space(rim, 0), in_space(rim, -height)]), wall, material="body"),
         replace(_disc(min(design.metres(design.feed_radius), plate.radius), _LIFT * plate.radius), material="body"),
-        _slots(plate, voltages),
+        slots,
     )
     return Scene(plate.parts, surfaces=surfaces)
 
 
 def field_views(plate: Plate, maps: Maps) -> dict[str, Scene]:
-    """The field keeps its own phase, so that it can be seen to travel, and its size is over that without slots."""
-    solution, points = maps.solution, maps.drawn_points.ravel()
-    field = maps.relative_field.ravel() * np.exp(1j * np.angle(solution.incident_field(points)))
-    index = np.arange(len(points)).reshape(maps.points.shape)
+    """The field is over that without slots. As a wave it keeps its own phase, so that it can be seen to travel."""
+    index = np.arange(maps.points.size).reshape(maps.points.shape)
     faces = np.stack([index[:-1, :-1], index[:-1, 1:], index[1:, 1:], index[1:, :-1]], axis=-1).reshape(-1, 4)
     used, faces = np.unique(faces[maps.inside.ravel()[faces].any(axis=1)], return_inverse=True)
-    paint = Paint(field[used], "Inner Ez ratio", limits=(0, float(np.percentile(np.abs(field[used]), 99.5))))
-    guide = Surface(in_space(points[used], 0), faces.reshape(-1, 4), paint)
-    # A border keeps the slots apart from a field of the same colour.
-    borders = replace(plate.slots.changed(growth=0.6 * plate.slots.width), width=1.6 * plate.slots.width).corners()
-    border = Surface(
-        in_space(borders.ravel(), _LIFT * plate.radius), np.arange(borders.size).reshape(-1, 4), material="body"
-    )
+    points, field = maps.drawn_points.ravel()[used], maps.relative_field.ravel()[used]
+    wave = field * np.exp(1j * np.angle(maps.solution.incident_field(points)))
+    low, high = maps.limits_db
+    levels = Paint(decibels(np.abs(field) ** 2), "Inner field", "dB", (low, high))
+    guide = Surface(in_space(points), faces.reshape(-1, 4), levels)
+    travelling = replace(guide, paint=Paint(wave, "Inner field ratio", limits=(0, 10 ** (high / 20))))
     return {
-        "Slots over the inner field": Scene(plate.parts, surfaces=(guide, border, _slots(plate, solution.voltages)))
+        "Slots over the inner field": Scene(plate.parts, surfaces=(guide, _slots(plate, maps.solution.voltages))),
+        "Wave in the guide": Scene(plate.parts, surfaces=(travelling, _slots(plate, None))),
     }
 
 

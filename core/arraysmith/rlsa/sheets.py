@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from arraysmith.fields.cuts import uv_sheet
-from arraysmith.model.constants import Reals
+from arraysmith.model.constants import Complexes, Reals
 from arraysmith.model.pattern import Pattern, decibels
 from arraysmith.model.plots import Axis, Curve, LinePlot, MapPlot, Sheet
 from arraysmith.model.quantities import format_metres, format_quantity, length_unit, parse_quantity
@@ -15,7 +15,6 @@ from arraysmith.rlsa.maps import Maps
 from arraysmith.rlsa.ripple_map import FIRST_RADII, PAIRS, Turn
 from arraysmith.rlsa.synthesis import RADIAL_STEPS
 
-_PHASE = Axis("Phase", "°", (-180, 180))
 _APERTURE_RANGE_DB = 20
 
 
@@ -60,29 +59,30 @@ def _inner_field(maps: Maps) -> Sheet:
     x, y, size = _plate_axes(maps.radius)
     field = np.where(maps.inside, maps.relative_field, np.nan)
     levels = decibels(np.abs(field) ** 2)
-    low, high = np.nanpercentile(levels, [1, 99.5])
     ring = maps.probe_radius / size * np.exp(2j * np.pi * np.linspace(0, 1, 181))
     curves = (Curve("Probe ring", ring.real, ring.imag, "dashed"),) if maps.probe_radius < maps.radius else ()
-    colour = Axis("Amplitude", "dB", (math.floor(low - 0.01), math.ceil(high + 0.01)))
+    colour = Axis("Amplitude", "dB", maps.limits_db)
+    plots = MapPlot("Amplitude", x, y, colour, levels, curves=curves), _phase_map(x, y, field, curves)
+    return Sheet("Inner field", plots, "The field between the plates, over the field without slots.")
+
+
+def _phase_map(x: Axis, y: Axis, field: Complexes, curves: tuple[Curve, ...] = ()) -> MapPlot:
+    """Small errors would not show on the colours of a whole turn."""
     phases = np.degrees(np.angle(field))
     reach = 5 * math.ceil(np.nanpercentile(np.abs(phases), 99) / 5 + 0.01)
     if reach < 90:
-        phase = MapPlot("Phase", x, y, Axis("Phase", "°", (-reach, reach)), phases, "signed", curves)
-    else:
-        phase = MapPlot("Phase", x, y, _PHASE, phases, "phase", curves)
-    caption = "The field between the plates, over the field without slots."
-    return Sheet("Inner field", (MapPlot("Amplitude", x, y, colour, levels, curves=curves), phase), caption)
+        return MapPlot("Phase", x, y, Axis("Phase", "°", (-reach, reach)), phases, "signed", curves)
+    return MapPlot("Phase", x, y, Axis("Phase", "°", (-180, 180)), phases, "phase", curves)
 
 
 def _aperture(maps: Maps, by_radius: Table) -> Sheet:
     x, y, _ = _plate_axes(maps.plate_radius)
     levels = decibels(np.abs(maps.aperture_field) ** 2)
-    phases = np.where(levels > -_APERTURE_RANGE_DB, np.degrees(np.angle(maps.aperture_field)), np.nan)
     colour = Axis("Amplitude", "dB", (-_APERTURE_RANGE_DB, 0))
     taper = Curve("Amplitude", by_radius["radius_mm"], by_radius["amplitude_db"])
     plots = (
         MapPlot("Amplitude", x, y, colour, levels),
-        MapPlot("Phase", x, y, _PHASE, phases, "phase"),
+        _phase_map(x, y, np.where(levels > -_APERTURE_RANGE_DB, maps.aperture_field, np.nan)),
         LinePlot("Mean round the axis", Axis("Radius", "mm"), colour, (taper,)),
     )
     hand = "right" if maps.hand > 0 else "left"
@@ -132,17 +132,17 @@ def _ripple_map(design: RlsaDesign, table: Table, turn: Turn) -> Sheet:
             title,
             x,
             y,
-            Axis("Ripple", unit, (0, float(np.nanmax(table[column], initial=0.1)))),
+            Axis("Ripple", unit, (0, min(float(np.nanmax(table[column], initial=0.1)), top))),
             table[column].reshape(len(radii), -1).T,
             curves=(limit,),
             click=turn.nearest_layout if can_click else None,
             click_hint="Click to give the spiral this first turn." * can_click,
         )
-        for title, unit, column in (("Amplitude", "dB", "ripple_db"), ("Phase", "°", "ripple_deg"))
+        for title, unit, column, top in (("Amplitude", "dB", "ripple_db", 25), ("Phase", "°", "ripple_deg", 180))
     )
     caption = (
-        f"One turn of slots {format_metres(turn.slot_length)} long, read at {format_metres(turn.ring_radius)}. Below "
-        "the line, pairs at the first radius are over a guide wavelength apart. In blank cells, slots would touch."
+        f"One turn of slots {format_metres(turn.slot_length)} long, read at {format_metres(turn.ring_radius)}. "
+        "The line is the limit of pair spacing. In blank cells, slots touch."
     )
     return Sheet("Ripple map", plots, caption)
 

@@ -27,6 +27,7 @@ from arraysmith.rlsa.synthesis import RADIAL_STEPS, Draft, synthesise
 
 _BALANCE_TOLERANCE = 0.005
 _LARGE_RESIDUAL = 0.25
+_NOTHING = 1e-18
 _SOLVES_A_STEP = 2
 
 # Designed slots live for as long as a result holds them, so a new sweep or probe radius does not design them again.
@@ -104,6 +105,8 @@ def _analyse(
     solver = factorise(slots, guide, portion(progress, 0, 0.7 * share))
     solution = excite(slots, guide, design.mode, solver)
     grid = survey(solution.pattern(), portion(progress, 0.7 * share, 0.85 * share))
+    if not grid.radiated_share > _NOTHING:
+        raise InputError("the feed excites no slot: slots that point along the radius do not radiate", key="layout")
     probe_radius = design.metres(design.probe_radius, float(slots.outer_radii().max()) + guide.inner_wavelength)
     ring = solution.ring(probe_radius)
     metrics = readings.figures(solution, grid, plate.radius, ring, portion(progress, 0.85 * share, share))
