@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Sets up Arraysmith in .venv from pinned versions, and runs it, its tests or its benchmarks.
+"""Sets up Arraysmith from pinned versions, and runs it, its tests or its benchmarks, or builds its installer.
 
 It needs nothing but Python's standard library.
 """
@@ -19,7 +19,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 ENVIRONMENT = ROOT / ".venv"
-PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+BIN = "Scripts" if os.name == "nt" else "bin"
+PROGRAMS = ENVIRONMENT / BIN
 PINS = ROOT / "packaging" / "constraints.txt"
 EXAMPLE = ROOT / "resources" / "arraysmith_resources" / "examples" / "steered-dipole-array.toml"
 
@@ -39,15 +40,16 @@ LIBRARIES = {
 }
 DATA_PACKAGES = ("libgl1-mesa-dri", "fonts-dejavu-core")
 TEST_PROGRAMS = {"Xvfb": "xvfb", "xauth": "xauth", "nec2c": "nec2c"}
+BUILD_PROGRAMS = {"readelf": "binutils"}
 
 
 def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def call(*command: object) -> None:
+def call(*command: object, cwd: Path = ROOT) -> None:
     """Run a command, and exit with its status if it fails."""
-    status = subprocess.call([str(part) for part in command], cwd=ROOT)
+    status = subprocess.call([str(part) for part in command], cwd=cwd)
     if status:
         say(f"Failed: {shlex.join(str(part) for part in command)}")
         sys.exit(status if status > 0 else 1)
@@ -66,12 +68,12 @@ def is_installed(package: str) -> bool:
     return "install ok installed" in query.stdout
 
 
-def install_system_packages(for_tests: bool) -> None:
+def install_system_packages(programs: dict[str, str]) -> None:
     if sys.platform != "linux" or not shutil.which("apt-get"):
         return
     missing = [package for library, package in LIBRARIES.items() if not can_load(library)]
     missing += [package for package in DATA_PACKAGES if not is_installed(package)]
-    missing += [package for program, package in TEST_PROGRAMS.items() if for_tests and not shutil.which(program)]
+    missing += [package for program, package in programs.items() if not shutil.which(program)]
     if not importlib.util.find_spec("ensurepip"):
         missing.append(f"python{sys.version_info.major}.{sys.version_info.minor}-venv")
     if not missing:
@@ -91,7 +93,7 @@ def install_system_packages(for_tests: bool) -> None:
 
 def prepare(extras: str) -> None:
     """Make the environment, or bring it up to date when the pins, the project or the place have changed."""
-    install_system_packages(for_tests="dev" in extras)
+    install_system_packages(TEST_PROGRAMS if "dev" in extras else {})
     state = PINS.read_bytes() + (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
     stamp = ENVIRONMENT / f"ready-{hashlib.sha256(state + extras.encode()).hexdigest()[:16]}"
     if stamp.exists() and shutil.which("python", path=PROGRAMS):
@@ -146,10 +148,27 @@ def docs(arguments: list[str]) -> None:
     call(PROGRAMS / "python", ROOT / "packaging" / "pictures.py", *arguments)
 
 
+def installer(arguments: list[str]) -> None:
+    """Build this system's installer in dist/. With --quick, compress it lightly."""
+    install_system_packages(BUILD_PROGRAMS)
+    # A fresh environment, so that nothing but the program and its dependencies can be swept into the bundle.
+    environment = ROOT / "build" / "installer" / "environment"
+    python = environment / BIN / "python"
+    say(f"Installing Python packages into {environment}.")
+    call(sys.executable, "-m", "venv", "--clear", environment)
+    call(python, "-m", "pip", "install", "--quiet", "--no-compile", "--constraint", PINS, ".[installer]")
+    call(python, "-m", "installer", *arguments, cwd=ROOT / "packaging")
+
+
+def system(arguments: list[str]) -> None:
+    """Install only the system packages that the window, the tests and the installer's build need."""
+    install_system_packages(TEST_PROGRAMS | BUILD_PROGRAMS)
+
+
 def main() -> None:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"Arraysmith needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
-    tasks = {task.__name__: task for task in (run, test, benchmark, docs)}
+    tasks = {task.__name__: task for task in (run, test, benchmark, docs, installer, system)}
     parser = argparse.ArgumentParser(
         description=__doc__,
         epilog="\n".join(f"{name:10} {task.__doc__}" for name, task in tasks.items()),

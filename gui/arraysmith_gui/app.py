@@ -11,27 +11,29 @@ from types import TracebackType
 from typing import TYPE_CHECKING
 
 from arraysmith.formats.files import write_atomically
+from arraysmith.log import start_log
 from arraysmith.model.errors import InputError
 from arraysmith.project.file import Project, load
 
 if TYPE_CHECKING:
     from arraysmith_gui.window import MainWindow
 
+_log = logging.getLogger("arraysmith.window")
+
 
 def launch(
     file: Path | None = None, changed: Project | None = None, selected: int = 0, screenshot: Path | None = None
 ) -> int:
-    """Open the window on `file`, with the `changed` designs in place of its own. Returns the exit status."""
+    """Open the window on `file`, with any `changed` designs in place of its own. Returns the exit status."""
     _choose_platform(screenshot is not None)
     os.environ["QT_API"] = "pyside6"
     from PySide6.QtCore import QSettings
-    from PySide6.QtWidgets import QApplication
 
+    from arraysmith_gui.desktop import Application
     from arraysmith_gui.window import MainWindow
 
-    application = QApplication(sys.argv[:1])
-    application.setApplicationName("Arraysmith")
-    application.setOrganizationName("Arraysmith")
+    logging.getLogger("arraysmith_gui").addHandler(logging.StreamHandler())  # faults reach a terminal too
+    application = Application()
     with tempfile.TemporaryDirectory(prefix="arraysmith-") as scratch:
         # A screenshot looks the same for everyone, and leaves the user's layout and recent files alone.
         settings = (
@@ -40,11 +42,15 @@ def launch(
         window = MainWindow(settings)
         if screenshot:
             window.resize(1366, 768)
+        application.file_requested.connect(window.files.open)
         window.show()
+        _log.info("The window is open, on Qt's platform %s", application.platformName())
         if file is not None and changed is not None:
             window.files.adopt(changed, file, selected)
             if changed != load(file):
                 window.document.history.resetClean()
+        elif file is not None:
+            window.files.open(file)
         if screenshot:
             try:
                 _take_screenshot(window, screenshot)
@@ -58,6 +64,16 @@ def launch(
     if not window.wait_for_workers(0.5):
         os._exit(status)  # a worker is inside a library call that cannot be interrupted, and nothing is left to save
     return status
+
+
+def launch_from_desktop(files: list[Path]) -> int:
+    """Start from a menu or a double click. There is no terminal, so the window itself reports a bad file."""
+    start_log(sys.argv[1:])
+    try:
+        return launch(files[0] if files else None)
+    except Exception:
+        _log.exception("The window could not be opened")
+        raise
 
 
 def _choose_platform(for_screenshot: bool) -> None:

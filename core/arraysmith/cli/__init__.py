@@ -2,11 +2,13 @@
 
 import argparse
 import io
+import logging
 import os
 import sys
 from collections.abc import Sequence
 
-from arraysmith.cli import doa, examples, export, report, run, window
+from arraysmith.cli import doa, examples, export, pattern, report, run, self_test, window
+from arraysmith.log import log_path, start_log
 from arraysmith.model.errors import InputError
 from arraysmith.version import __version__
 
@@ -21,7 +23,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"arraysmith {__version__}")
     parser.set_defaults(execute=window.execute, file=None, screenshot=None)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in (window, run, report, export, doa, examples):
+    for module in (window, run, report, export, doa, pattern, examples, self_test):
         command = commands.add_parser(module.NAME, help=module.__doc__, description=module.__doc__, allow_abbrev=False)
         command.set_defaults(execute=module.execute)
         module.add_arguments(command)
@@ -33,9 +35,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console has no λ or Ω
     options = build_parser().parse_args(arguments)
+    start_log(sys.argv[1:] if arguments is None else arguments)
     try:
         return options.execute(options)
     except InputError as error:
+        logging.getLogger(__name__).info("Refused: %s", error)
         print(f"error: {error}", file=sys.stderr)
     except MemoryError:
         print(f"error: {options.file}: there is not enough free memory for this design", file=sys.stderr)
@@ -44,4 +48,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again as it exits
         return 1
+    except Exception as error:
+        logging.getLogger(__name__).exception("An unexpected fault")
+        error.add_note(f"This is a fault of Arraysmith's own. Please report it, with the log: {log_path()}")
+        raise
     return BAD_INPUT

@@ -7,6 +7,8 @@ several solves run at once, and lets a solve be cancelled between any two pieces
 import functools
 import hashlib
 import os
+import sys
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -14,21 +16,56 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core.caching import UserProvidedCacheLocator
 
 from arraysmith.version import __version__
 
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 ItemT = TypeVar("ItemT")
 
+_FROZEN = getattr(sys, "frozen", False)
+_STACK_BYTES = 16 << 20  # OpenBLAS and LLVM overflow the default on macOS
+
 
 @functools.cache
 def _cache_folder() -> str:
     """One folder for each state of the kernels' sources, because numba misses edits to helpers in other files."""
-    digest = hashlib.sha256(__version__.encode())
+    digest = hashlib.sha256(f"{__version__} {numba.__version__}".encode())
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        if b"numerics.compiled import" in (source := path.read_bytes()):
+        if b"numerics.compiled import" in (source := path.read_bytes()) or _FROZEN:
             digest.update(source)
     return str(platformdirs.user_cache_path("arraysmith", appauthor=False) / "kernels" / digest.hexdigest()[:16])
+
+
+class FrozenLocator(UserProvidedCacheLocator):
+    """Finds the installed program's kernels by their module's name.
+
+    numba's own locators go by the source's path, which follows the working directory there, and by the executable,
+    of which Windows has two.
+    """
+
+    def __init__(self, function: Any, file: str) -> None:
+        super().__init__(function, file)
+        self._module = function.__module__
+
+    @classmethod
+    def from_function(cls, function: Any, file: str) -> "FrozenLocator | None":
+        locator = cls(function, file)
+        try:
+            locator.ensure_cache_path()
+        except OSError:
+            return None
+        return locator
+
+    def get_cache_path(self) -> str:
+        return str(Path(_cache_folder()) / self._module)
+
+    def get_source_stamp(self) -> str:
+        return Path(_cache_folder()).name
+
+
+if _FROZEN:
+    numba.config.CACHE_LOCATOR_CLASSES = os.environ["NUMBA_CACHE_LOCATOR_CLASSES"] = f"{__name__}.FrozenLocator"
 
 
 def _compiler(**options: Any) -> Callable[[FunctionT], FunctionT]:
@@ -78,6 +115,7 @@ def in_parallel(work: Callable[[ItemT], None], items: Sequence[ItemT], done: Cal
         work(items[0])
         done(1.0)
         return
+    threading.stack_size(_STACK_BYTES)
     pool = ThreadPoolExecutor(core_count(), thread_name_prefix="arraysmith-kernel")
     try:
         for count, _ in enumerate(pool.map(work, items), start=1):

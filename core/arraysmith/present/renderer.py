@@ -37,6 +37,10 @@ def render(shot: Shot) -> None:
         raise SystemExit("OpenGL drew nothing")
 
 
+def render_order(order: Path) -> None:
+    for shot in pickle.loads(order.read_bytes()):
+        render(shot)
+
+
 if __name__ == "__main__":
-    for ordered in pickle.loads(Path(sys.argv[1]).read_bytes()):
-        render(ordered)
+    render_order(Path(sys.argv[1]))

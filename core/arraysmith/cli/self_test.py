@@ -1,0 +1,148 @@
+"""Check this installation: solve a small design of each kind against known values, render, and write reports."""
+
+import argparse
+import functools
+import logging
+import os
+import sys
+import tempfile
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import tomlkit
+
+from arraysmith.cli.known_cases import KNOWN_CASES
+from arraysmith.formats.files import write_atomically
+from arraysmith.log import installation, log_path
+from arraysmith.model.errors import InputError
+from arraysmith.model.progress import COMPILING, silent
+from arraysmith.model.result import Result
+from arraysmith.project.file import load
+from arraysmith.project.kinds import KINDS, solve
+
+NAME = "self-test"
+FAILED = 1
+_LIBRARIES = ("numpy", "scipy", "numba", "finufft", "matplotlib", "pyvista", "vtkmodules", "typst")
+_REPORT_STARTS = {".pdf": b"%PDF-"}
+
+
+class CheckFailed(Exception):
+    """A check that ran to its end and found something wrong."""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="leave the projects, pictures and reports in DIR")
+    parser.add_argument(
+        "--no-opengl", action="store_true", help="leave out rendering, on a machine that is known to have no OpenGL"
+    )
+
+
+def execute(options: argparse.Namespace) -> int:
+    print(installation(), flush=True)
+    with tempfile.TemporaryDirectory(prefix="arraysmith-", ignore_cleanup_errors=True) as scratch:
+        folder = _made(options.keep) if options.keep else Path(scratch)
+        outcomes = {title: _run(title, check) for title, check in _checks(folder, not options.no_opengl)}
+    failures = {title: fault for title, fault in outcomes.items() if fault}
+    print(f"{len(outcomes) - len(failures)} passed, {len(failures)} failed", flush=True)
+    if not failures:
+        return 0
+    details = "\n\n".join([_surroundings(), *(f"{title}:\n{fault}" for title, fault in failures.items())])
+    logging.getLogger(__name__).error("The self-test failed\n%s", details)
+    print(f"\nThe self-test failed. Please put all of this in a bug report.\n\n{details}", file=sys.stderr)
+    return FAILED
+
+
+def _made(folder: Path) -> Path:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot be made: {error.strerror}", place=str(folder)) from None
+    return folder.absolute()
+
+
+def _checks(folder: Path, with_opengl: bool) -> Iterator[tuple[str, Callable[[], str]]]:
+    results: list[Result] = []
+    for kind in KINDS:
+        yield kind, functools.partial(_solve, kind, folder, results)
+    if with_opengl:
+        yield "rendering", functools.partial(_render, results, folder)
+    for suffix in _REPORT_STARTS:
+        yield f"{suffix[1:]} report", functools.partial(_report, results, folder / f"report{suffix}")
+
+
+def _run(title: str, check: Callable[[], str]) -> str:
+    """Prints one line, and returns what went wrong or nothing."""
+    start, fault = time.perf_counter(), ""
+    try:
+        remark = check()
+    except CheckFailed as failure:
+        fault = str(failure)
+        remark = fault.partition("\n")[0]
+    except Exception as error:
+        fault, remark = traceback.format_exc().rstrip(), type(error).__name__
+    print(f"{'FAILED' if fault else 'ok':<6} {title:<11} {time.perf_counter() - start:5.1f} s  {remark}", flush=True)
+    return fault
+
+
+def _solve(kind: str, folder: Path, results: list[Result]) -> str:
+    if (case := KNOWN_CASES.get(kind)) is None:
+        raise CheckFailed("this kind has no known case")
+    project = {"format": 1, "design": [{"name": kind, "kind": kind, **case.keys}]}
+    for name, text in {**case.files, f"{kind}.toml": tomlkit.dumps(project)}.items():
+        write_atomically(folder / name, text)
+    stages: set[str] = set()
+    result = solve(load(folder / f"{kind}.toml").designs[0], lambda stage, fraction: stages.add(stage))
+    results.append(result)
+    wrong = []
+    for name, (known, tolerance) in case.expected.items():
+        table, _, column = name.rpartition(".")
+        value = result.tables[table][column][0] if table else result.metrics[name]
+        if not abs(value - known) <= tolerance:
+            wrong.append(f"{name} is {value:.6g}, and should be {known:g} to within {tolerance:g}")
+    if wrong:
+        raise CheckFailed("\n".join(wrong))
+    return case.title + (" (compiled its kernels)" if COMPILING in stages else "")
+
+
+def _render(results: list[Result], folder: Path) -> str:
+    from arraysmith.present.pictures import render_in_child
+    from arraysmith.present.renderer import Shot
+
+    shots = [Shot(folder / f"{each.design.kind}.png", each.scene, "magnitude", None, (480, 360)) for each in results]
+    if not shots:
+        raise CheckFailed("nothing was solved, so there is nothing to render")
+    if problem := render_in_child(shots, silent):
+        raise CheckFailed(f"{problem}\nWithout OpenGL 3.2 there is no 3D view, and reports get simpler pictures.")
+    return "each design in 3D, with OpenGL in a child process"
+
+
+def _report(results: list[Result], path: Path) -> str:
+    from arraysmith.present.report import write_report
+
+    write_report(results, path)
+    content = path.read_bytes()
+    if not content.lower().startswith(_REPORT_STARTS[path.suffix].lower()):
+        raise CheckFailed(f"the file starts with {content[:20]!r}")
+    return f"{len(content) // 1000:,} kB"
+
+
+def _surroundings() -> str:
+    import psutil
+    import threadpoolctl
+
+    versions = [f"{name} {getattr(sys.modules[name], '__version__', '')}" for name in _LIBRARIES if name in sys.modules]
+    pools = [
+        f"{pool['internal_api']} {pool['version']} {pool.get('architecture', '')}".strip()
+        for pool in threadpoolctl.threadpool_info()
+    ]
+    return "\n".join(
+        [
+            installation(),
+            f"Program: {sys.executable}",
+            f"Machine: {os.cpu_count()} cores, {psutil.virtual_memory().total / 2**30:.0f} GiB",
+            f"Libraries: {', '.join(versions + pools)}",
+            f"Log: {log_path()}",
+        ]
+    )
