@@ -13,7 +13,7 @@ from arraysmith.model.progress import Progress, silent
 from arraysmith.model.result import Result
 from arraysmith.model.validation import validate
 
-_FOLDERS = ("wire", "sphere", "geodesic", "rlsa", "planar")
+_FOLDERS = ("wire", "sphere", "geodesic", "rlsa", "planar", "custom")
 _PRESENT = [folder for folder in _FOLDERS if (Path(__file__).parents[1] / folder / "kind.py").exists()]
 KINDS: dict[str, Kind] = {
     kind.name: kind for kind in (importlib.import_module(f"arraysmith.{folder}.kind").KIND for folder in _PRESENT)

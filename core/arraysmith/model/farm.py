@@ -1,0 +1,43 @@
+"""Lets work that splits into independent pieces, such as a study's points or fault trials, run on other machines."""
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from contextvars import ContextVar
+from typing import Any, Protocol, TypeVar
+
+from arraysmith.model.design import Design
+
+ItemT = TypeVar("ItemT")
+AnswerT = TypeVar("AnswerT")
+
+
+class Farm(Protocol):
+    def map(
+        self,
+        task: Callable[[Any, ItemT], AnswerT],
+        design: Design,
+        items: Sequence[ItemT],
+        waiting: Callable[[], None],
+    ) -> Iterator[tuple[int, AnswerT]]:
+        """Yield each item's index with `task(design, item)`, in the order in which they finish.
+
+        `task` is a function at the top of a module, and items and answers can be pickled. The design travels with
+        its linked files. `waiting` is called several times a second, and may raise to abandon the rest.
+        """
+
+
+_farm: ContextVar[Farm | None] = ContextVar("farm", default=None)
+
+
+def current_farm() -> Farm | None:
+    """The cluster that the user named for this work, or None to do it in this process."""
+    return _farm.get()
+
+
+@contextlib.contextmanager
+def using(farm: Farm | None) -> Iterator[None]:
+    token = _farm.set(farm)
+    try:
+        yield
+    finally:
+        _farm.reset(token)
