@@ -2,7 +2,6 @@
 
 import math
 
-import finufft
 import numpy as np
 
 from arraysmith.fields.directions import radial
@@ -16,6 +15,7 @@ from arraysmith.model.progress import Progress
 from arraysmith.model.quantities import format_quantity
 from arraysmith.model.result import Table
 from arraysmith.numerics.harmonics import resized
+from arraysmith.numerics.nonuniform import nonuniform_transform
 from arraysmith.numerics.quadrature import gauss
 from arraysmith.numerics.sphere_transforms import scalar_projections, scalar_series
 
@@ -60,7 +60,7 @@ def sampled_amplitudes(geometry: Geometry, array: Array, mode: Complexes, ka: Re
     direction, value = strongest_direction(geometry, mode)
     cosines = np.clip(array.points @ direction, -1, 1)
     strengths = mode_drive(array, mode, "none").excitations * array.element.amplitude(cosines)
-    return np.abs(finufft.nufft1d3(cosines, strengths, ka, isign=1, eps=1e-9, nthreads=1) / value)
+    return np.abs(nonuniform_transform(cosines[:, None], strengths[:, None], ka[:, None])[:, 0] / value)
 
 
 def _directivity_dbi(array: Array, drive: Drive, direction: Reals, spectrum: Complexes | None = None) -> float:

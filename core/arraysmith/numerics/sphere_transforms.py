@@ -7,13 +7,12 @@ Leading axes of all arrays are batches.
 
 from dataclasses import dataclass
 
-import finufft
 import numpy as np
 
 from arraysmith.model.constants import Complexes, Reals
 from arraysmith.numerics.harmonics import all_orders, scalar_rows, vector_rows
+from arraysmith.numerics.nonuniform import series_at, series_of
 
-_TOLERANCE = 1e-12
 _FEW_POINTS = 100  # for which a direct sum beats planning a transform
 
 
@@ -29,13 +28,7 @@ class Series:
         if len(theta) <= _FEW_POINTS:
             down, around = (np.exp(1j * np.outer(angle, all_orders(size // 2))) for angle in (theta, phi))
             return ((down @ self.terms) * around).sum(axis=-1)
-        terms = np.ascontiguousarray(self.terms.reshape(-1, size, size))
-        values = finufft.nufft2d2(*_wrapped(theta, phi), terms, isign=1, eps=_TOLERANCE, nthreads=1)
-        return values.reshape(*self.terms.shape[:-2], len(theta))
-
-
-def _wrapped(theta: Reals, phi: Reals) -> tuple[Reals, Reals]:
-    return np.mod(theta, 2 * np.pi, dtype=float), np.mod(phi, 2 * np.pi, dtype=float)
+        return series_at(self.terms, (theta, phi))
 
 
 def _rings(degree: int) -> Reals:
@@ -63,9 +56,8 @@ def _from_rings(rings: Complexes, parity: int) -> Series:
 
 def _onto_rings(theta: Reals, phi: Reals, weights: Complexes, degree: int, parity: int) -> Complexes:
     """The adjoint of `_from_rings` and evaluation."""
-    size, flat = 2 * degree + 1, np.ascontiguousarray(weights.reshape(-1, len(theta)), complex)
-    terms = finufft.nufft2d1(*_wrapped(theta, phi), flat, (size, size), isign=-1, eps=_TOLERANCE, nthreads=1)
-    terms = terms.reshape(*weights.shape[:-1], size, size)
+    size = 2 * degree + 1
+    terms = series_of(weights, (theta, phi), (size, size))
     rings = np.empty((*weights.shape[:-1], size, degree + 1), complex)
     for orders, matrix in _fourier_matrices(degree, parity):
         rings[..., orders, :] = np.ascontiguousarray(terms[..., orders]).swapaxes(-1, -2) @ matrix.conj()
