@@ -283,4 +283,4 @@ def test_the_command_prints_figures_and_keeps_warnings_off_standard_output(tmp_p
 def test_the_list_of_formats_loads_no_heavy_library():
     script = "import sys, arraysmith.formats.patterns; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, text=True).stdout
-    assert not {"scipy", "numba", "finufft"} & set(loaded.split())
+    assert not {"scipy", "numba"} & set(loaded.split())

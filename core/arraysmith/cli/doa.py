@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from arraysmith.cli.run import _summary
+from arraysmith.cli.run import summary
 from arraysmith.cli.solving import add_design_arguments, chosen_designs, naming, solve_each
 from arraysmith.doa.design import GROUP, JONES
 from arraysmith.model.design import Design
@@ -43,7 +43,7 @@ def execute(options: argparse.Namespace) -> int:
         print(json.dumps({"designs": list(map(Result.to_dict, results))}, allow_nan=False))
     else:
         for result in results:
-            print(_summary(_directions_only(result)))
+            print(summary(_directions_only(result)))
     return 0
 
 

@@ -6,11 +6,11 @@ Everything here is in his e^(−iωt), and each wave's square integrates to 4π.
 
 from collections.abc import Iterator
 
-import finufft
 import numpy as np
 
 from arraysmith.model.constants import Complexes, Reals
 from arraysmith.model.progress import Progress, silent
+from arraysmith.numerics.nonuniform import series_at
 
 HIGHEST_DEGREE = 1800
 """Beyond it, the sinᵐθ that starts the recurrence underflows where it still matters."""
@@ -82,7 +82,7 @@ class WaveSum:
         theta, phi = theta[known] % (2 * np.pi), phi[known] % (2 * np.pi)
         field = np.full((2, len(known)), np.nan, complex)
         if len(theta) > _MOST_DIRECT:
-            field[:, known] = finufft.nufft2d2(theta, phi, self._series, eps=1e-13, isign=1, nthreads=1)
+            field[:, known] = series_at(self._series, [theta, phi])
         else:
             rings = np.exp(1j * np.outer(theta, self._in_theta)) @ self._series
             field[:, known] = (rings * np.exp(1j * np.outer(phi, self._in_phi))).sum(axis=-1)
