@@ -1,15 +1,20 @@
-"""Where the elements of an array stand. Every layout is centred on the origin."""
+"""Where the elements of an array stand. Every generated layout is centred on the origin."""
 
+import math
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, ConfigDict, Field
 
+from arraysmith.fields.directions import phi_hat, radial, theta_hat
 from arraysmith.model.constants import Reals
-from arraysmith.model.design import Count, Model, Size, setting
+from arraysmith.model.design import Angle, Count, Model, Size, setting
 
 _MOST_IN_A_ROW = 100_000
+_GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+_TOWARD = {"x": (math.pi / 2, 0.0), "y": (math.pi / 2, math.pi / 2), "z": (0.0, 0.0)}
 
 
 def _twice(value: Any) -> Any:
@@ -19,12 +24,31 @@ def _twice(value: Any) -> Any:
 _RowCount = Annotated[Count, Field(ge=1, le=_MOST_IN_A_ROW)]
 
 
+def rotation(theta: ArrayLike, phi: ArrayLike, roll: ArrayLike) -> Reals:
+    """Rolls about z, tilts by θ about y and turns by φ about z, which takes +z to (θ, φ). Shaped (..., 3, 3).
+
+    The columns are where x, y and z go. Without a roll they are θ̂, φ̂ and r̂.
+    """
+    theta, phi, roll = np.broadcast_arrays(theta, phi, roll)
+    down, around, cosine, sine = theta_hat(theta, phi), phi_hat(phi), np.cos(roll)[..., None], np.sin(roll)[..., None]
+    return np.stack([cosine * down + sine * around, cosine * around - sine * down, radial(theta, phi)], axis=-1)
+
+
 @dataclass(frozen=True, eq=False)
 class Sites:
     positions: Reals  # (elements, 3) in metres
     turns: Reals  # each element's rotation about z
     spans: tuple[tuple[Reals, int], ...]
     """For each axis of the aperture: the elements' places from −1 to 1, and how many stand in a row along it."""
+    tilts: Reals | float = 0.0
+    rolls: Reals | float = 0.0
+    facing: tuple[float, float] = _TOWARD["z"]
+    """θ and φ of the direction out of the layout, for an element that is not rotated."""
+
+    @property
+    def rotations(self) -> Reals:
+        """(elements, 3, 3)"""
+        return rotation(self.tilts, self.turns, self.rolls)
 
 
 def _centred(count: int) -> Reals:
@@ -60,7 +84,8 @@ class Linear(Model):
     def sites(self, wavelength: float, beam_phi: float) -> Sites:
         offsets = _centred(self.count) * self.spacing.metres(wavelength)
         positions = np.outer(offsets, np.eye(3)["xyz".index(self.axis)])
-        return Sites(positions, np.zeros(self.count), ((_normalised(offsets), self.count),))
+        facing = _TOWARD["x" if self.axis == "z" else "z"]
+        return Sites(positions, np.zeros(self.count), ((_normalised(offsets), self.count),), facing=facing)
 
 
 class _Lattice(Model):
@@ -85,7 +110,9 @@ class _Lattice(Model):
         for axis, offsets, spacing in zip(self.plane, (along, across), self.spacing, strict=True):
             positions[:, "xyz".index(axis)] = offsets.ravel() * spacing.metres(wavelength)
         spans = ((_normalised(along.ravel()), self.size[0]), (_normalised(across.ravel()), self.size[1]))
-        return Sites(positions, np.zeros(self.elements), spans)
+        return Sites(
+            positions, np.zeros(self.elements), spans, facing=_TOWARD[{"xy": "z", "xz": "y", "yz": "x"}[self.plane]]
+        )
 
 
 class Rectangular(_Lattice):
@@ -98,13 +125,21 @@ class Triangular(_Lattice):
     type: Literal["triangular"] = "triangular"
 
 
+def _turn() -> Any:
+    return setting("Turn elements", "Turn each element about z, so that its +x points outward.", False)
+
+
+def _in_plane(radii: Reals | float, phi: Reals) -> Reals:
+    return np.stack([radii * np.cos(phi), radii * np.sin(phi), 0 * phi], axis=1)
+
+
 class Circular(Model):
     """A ring in the xy plane, with its first element on +x. A taper runs across the ring as the beam sees it."""
 
     type: Literal["circular"] = "circular"
     count: Count = setting("Elements", "How many elements stand on the ring.", 8, ge=1, le=_MOST_IN_A_ROW)
     radius: Size = setting("Ring radius", "The distance from the z axis to each element.", "0.65 lambda")
-    turn: bool = setting("Turn elements", "Turn each element with the ring, so that its +x points outward.", False)
+    turn: bool = _turn()
 
     @property
     def elements(self) -> int:
@@ -112,8 +147,85 @@ class Circular(Model):
 
     def sites(self, wavelength: float, beam_phi: float) -> Sites:
         phi = 2 * np.pi * np.arange(self.count) / self.count
-        positions = self.radius.metres(wavelength) * np.stack([np.cos(phi), np.sin(phi), 0 * phi], axis=1)
+        positions = _in_plane(self.radius.metres(wavelength), phi)
         return Sites(positions, phi * self.turn, ((np.sin(phi - beam_phi), self.count // 2 + 1),))
 
 
-Layout = Single | Linear | Rectangular | Triangular | Circular
+class Ring(Model):
+    radius: Size = setting("Radius", "The distance from the z axis.", initial="2 lambda")
+    count: Count = setting("Elements", "How many stand on this ring.", initial=24, ge=1, le=_MOST_IN_A_ROW)
+    start: Angle = setting("First at φ", "Where the ring's first element stands.", 0, ge=-360, le=360)
+
+
+class Concentric(Model):
+    """Rings in the xy plane, counted in the order of their rows after the centre. A taper runs along the radius."""
+
+    model_config = ConfigDict(title="Concentric rings")
+    type: Literal["rings"] = "rings"
+    rings: tuple[Ring, ...] = setting(
+        "Rings",
+        "Each ring's radius and number of elements.",
+        tuple({"radius": f"{0.5 * ring} lambda", "count": 6 * ring} for ring in (1, 2, 3)),
+        min_length=1,
+        max_length=1000,
+    )
+    centre: bool = setting("Centre element", "Put an element at the origin too.", True)
+    turn: bool = _turn()
+
+    @property
+    def elements(self) -> int:
+        return self.centre + sum(ring.count for ring in self.rings)
+
+    def sites(self, wavelength: float, beam_phi: float) -> Sites:
+        counts = [int(self.centre), *(ring.count for ring in self.rings)]
+        radii = np.repeat([0, *(ring.radius.metres(wavelength) for ring in self.rings)], counts)
+        around = [math.radians(ring.start) + 2 * np.pi * np.arange(ring.count) / ring.count for ring in self.rings]
+        phi = np.concatenate([np.zeros(counts[0]), *around])
+        return Sites(_in_plane(radii, phi), phi * self.turn, ((_normalised(radii), 2 * len(self.rings) + self.centre),))
+
+
+class Sunflower(Model):
+    """Vogel's spiral in the xy plane: evenly dense, and without the rows that make grating lobes."""
+
+    type: Literal["sunflower"] = "sunflower"
+    count: Count = setting("Elements", "How many elements stand on the spiral.", 64, ge=1, le=_MOST_IN_A_ROW)
+    spacing: Size = setting("Spacing", "That of a square grid with as many elements to an area.", "0.8 lambda")
+    turn: bool = _turn()
+
+    @property
+    def elements(self) -> int:
+        return self.count
+
+    def sites(self, wavelength: float, beam_phi: float) -> Sites:
+        numbers = np.arange(self.count)
+        radii, phi = self.spacing.metres(wavelength) * np.sqrt((numbers + 0.5) / np.pi), _GOLDEN_ANGLE * numbers
+        across = round(2 * math.sqrt(self.count / math.pi))
+        return Sites(_in_plane(radii, phi), phi % (2 * np.pi) * self.turn, ((_normalised(radii), across),))
+
+
+class Cylinder(Model):
+    """Rings along z, from the lowest up. Each element is turned about z, so that its +x points outward."""
+
+    type: Literal["cylinder"] = "cylinder"
+    size: tuple[_RowCount, _RowCount] = setting(
+        "Size", "Elements on a ring, and rings.", (16, 4), parts=("on a ring", "rings")
+    )
+    radius: Size = setting("Radius", "The distance from the z axis to each element.", "1.3 lambda")
+    spacing: Size = setting("Ring spacing", "The distance between rings.", "0.6 lambda")
+    stagger: bool = setting("Stagger", "Turn every second ring by half a step.", False)
+
+    @property
+    def elements(self) -> int:
+        return self.size[0] * self.size[1]
+
+    def sites(self, wavelength: float, beam_phi: float) -> Sites:
+        ring, place = np.divmod(np.arange(self.elements), self.size[0])
+        phi = 2 * np.pi * (place + self.stagger * (ring % 2) / 2) / self.size[0]
+        positions = _in_plane(self.radius.metres(wavelength), phi)
+        positions[:, 2] = _centred(self.size[1])[ring] * self.spacing.metres(wavelength)
+        spans = ((np.sin(phi - beam_phi), self.size[0] // 2 + 1), (_normalised(positions[:, 2]), self.size[1]))
+        return Sites(positions, phi, spans, facing=_TOWARD["x"])
+
+
+Layout = Single | Linear | Rectangular | Triangular | Circular | Concentric | Sunflower | Cylinder
+"""The generated layouts. `formats.site_table` adds a table of positions to them."""

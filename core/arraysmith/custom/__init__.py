@@ -1,0 +1,1 @@
+"""Arrays of any layout and any element pattern, without coupling."""

@@ -1,0 +1,147 @@
+"""Copies of one element, each moved and rotated. The field is Σ wₙ Rₙ e(Rₙᵀ r̂) exp(+jk r̂·pₙ)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from arraysmith.custom.lookup import LARGEST_REACH, add_rotated
+from arraysmith.custom.radiator import Radiator
+from arraysmith.fields.directions import angles, phi_hat, radial, theta_hat
+from arraysmith.model.constants import ETA_0, Complexes, Indices, Reals
+from arraysmith.model.pattern import Pattern
+from arraysmith.numerics.compiled import in_parallel
+from arraysmith.numerics.plane_waves import plane_wave_sum
+
+Field = Callable[[Reals, Reals], tuple[Complexes, Complexes]]
+
+_MOST_UNTABLED = 4  # orientations for which the element itself is evaluated, and not its table
+_LARGE_GROUP = 2000  # elements of one orientation, from which a transform beats the compiled loop
+_DIRECTIONS_A_TASK = 256
+_PAIRS_A_TASK = 200_000
+_FLAT = 0.3  # radians: the thickness below which elements lie in a plane
+_STEP_DETAIL = 20.0
+_VOLTS = math.sqrt(ETA_0 / (2 * math.pi))  # of a gain of 1 with 1 W
+
+
+@dataclass(frozen=True, eq=False)
+class ElementArray:
+    radiator: Radiator
+    positions: Reals  # (elements, 3) in radians: k times metres
+    frames: Reals  # (elements, 3, 3), whose columns are each element's own x, y and z
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    @cached_property
+    def groups(self) -> tuple[Reals, Indices]:
+        """The different frames, and which of them each element has."""
+        rounded = np.round(self.frames.reshape(-1, 9), 10) + 0.0
+        _, firsts, members = np.unique(rounded, axis=0, return_index=True, return_inverse=True)
+        return self.frames[firsts], members.ravel()
+
+    def embedded(self, theta: Reals, phi: Reals) -> Complexes:
+        """Each element's θ and φ components, shaped (directions, elements, 2), whose squares add up to its gain."""
+        frames, members = self.groups
+        phases = np.exp(1j * (radial(theta, phi) @ self.positions.T))
+        return self._rotated(frames, theta, phi).transpose(2, 1, 0)[:, members] * phases[..., None]
+
+    def field(self, weights: Complexes) -> Field:
+        """The sum of `embedded` with these weights, at flat arrays of θ and φ."""
+        driven = np.flatnonzero(weights)
+        used, members = np.unique(self.groups[1][driven], return_inverse=True)
+        frames, order = self.groups[0][used], driven[np.argsort(members, kind="stable")]
+        starts = np.concatenate([[0], np.cumsum(np.bincount(members))])
+        positions, weights = self.positions[order], np.asarray(weights, complex)[order]
+        if self._reads_table(len(frames), len(order)):
+            return self._tabled(frames, starts, np.column_stack([positions, weights.real, weights.imag]))
+        columns = weights[:, None] * [1, 0, 0]
+
+        def evaluate(theta: Reals, phi: Reals) -> tuple[Complexes, Complexes]:
+            directions, total = radial(theta, phi), np.zeros((2, len(theta)), complex)
+            for frame, first, stop in zip(frames, starts, starts[1:], strict=False):
+                factor = plane_wave_sum(positions[first:stop], columns[first:stop], directions)[:, 0]
+                total += self._rotated(frame[None], theta, phi)[:, 0] * factor
+            return total[0], total[1]
+
+        return evaluate
+
+    def pattern(self, weights: Complexes) -> Pattern:
+        """A weight of 1 gives an element 1 W, and `power` is their sum, which holds without coupling."""
+        radiator, frames = self.radiator, self.groups[0]
+        own, field = radiator.pattern, self.field(_VOLTS * weights)
+        points = self.positions[np.flatnonzero(weights)]
+        points = points - (points.min(axis=0) + points.max(axis=0)) / 2
+        upright = bool((frames[:, 2, 2] > 1 - 1e-12).all())
+        # An element's distance from its own origin shows only against others that are turned differently.
+        radius = own.electrical_radius if len(frames) == 1 else max(radiator.reach, own.electrical_radius)
+        radius += _STEP_DETAIL * (radiator.has_step and not upright)
+        width = own.electrical_width if len(frames) == 1 and upright else radius
+        radius += float(np.linalg.norm(points, axis=1).max())
+        width += float(np.linalg.norm(points[:, :2], axis=1).max())
+        power = float(np.vdot(weights, weights).real)
+        return Pattern(field, power, radius, width, own.over_ground and upright, self._mirror(points))
+
+    def work_a_direction(self) -> float:
+        """In evaluations of one element's table, for estimates of time."""
+        groups = len(self.groups[0])
+        if self._reads_table(groups, len(self)):
+            return groups + len(self) / 8
+        return groups * (20 + min(len(self) / groups / 5, 60))
+
+    def _reads_table(self, groups: int, elements: int) -> bool:
+        return groups > _MOST_UNTABLED and elements < _LARGE_GROUP * groups and self.radiator.reach <= LARGEST_REACH
+
+    def _mirror(self, points: Reals) -> Reals | None:
+        """The normal of the elements' plane, if their own pattern is alike on both sides of it."""
+        if self.radiator.pattern.over_ground:
+            return None
+        centred = points - points.mean(axis=0)
+        normal = np.linalg.eigh(centred.T @ centred)[1][:, 0]
+        if np.ptp(centred @ normal) >= _FLAT:
+            return None
+        probes = np.random.default_rng(0).standard_normal((32, 3))
+        one, other = (
+            np.linalg.norm(self._rotated(self.groups[0][:8], *angles(side)), axis=0)
+            for side in (probes, probes - 2 * np.outer(probes @ normal, normal))
+        )
+        return normal if np.abs(one - other).max() < 0.1 * one.max() else None
+
+    def _rotated(self, frames: Reals, theta: Reals, phi: Reals) -> Complexes:
+        """The element's field in each frame, along the array's θ̂ and φ̂, shaped (2, frames, directions)."""
+        if len(frames) == 1 and np.abs(frames[0] - np.eye(3)).max() < 1e-14 and np.all((theta >= 0) & (theta <= np.pi)):
+            return self.radiator.amplitudes(theta, phi)[:, None]
+        own_theta, own_phi = angles(radial(theta, phi) @ frames)
+        own = self.radiator.amplitudes(own_theta.ravel(), own_phi.ravel()).reshape(2, len(frames), -1)
+        if self.radiator.is_scalar:
+            return own
+        # Both pairs of unit vectors are right-handed about the direction, so one angle takes one to the other.
+        around = phi_hat(own_phi)
+        sine, cosine = (
+            np.einsum("gma,gma->gm", axis @ frames, around) for axis in (theta_hat(theta, phi), phi_hat(phi))
+        )
+        return np.array([cosine * own[0] + sine * own[1], cosine * own[1] - sine * own[0]])
+
+    def _tabled(self, frames: Reals, starts: Indices, elements: Reals) -> Field:
+        table, is_scalar = self.radiator.table, self.radiator.is_scalar
+        fixed = (table.values, table.step, table.front_only, is_scalar, np.ascontiguousarray(frames), starts, elements)
+        a_task = _DIRECTIONS_A_TASK * max(1, _PAIRS_A_TASK // (_DIRECTIONS_A_TASK * len(elements)))
+
+        def evaluate(theta: Reals, phi: Reals) -> tuple[Complexes, Complexes]:
+            directions, parts = np.nan_to_num(radial(theta, phi)), np.empty((len(theta), 6))
+
+            def work(start: int) -> None:
+                for first in range(start, min(start + a_task, len(theta)), _DIRECTIONS_A_TASK):
+                    some = np.ascontiguousarray(directions[first : first + _DIRECTIONS_A_TASK].T)
+                    add_rotated(*fixed, some, sums := np.zeros((6, some.shape[1])))
+                    parts[first : first + _DIRECTIONS_A_TASK] = sums.T
+
+            in_parallel(work, range(0, len(theta), a_task), lambda share: None)
+            vectors = parts.view(complex)
+            if is_scalar:
+                return vectors[:, 0], vectors[:, 1]
+            return (vectors * theta_hat(theta, phi)).sum(axis=1), (vectors * phi_hat(phi)).sum(axis=1)
+
+        return evaluate

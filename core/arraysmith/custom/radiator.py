@@ -1,0 +1,181 @@
+"""Works out an element's far field, and keeps the last few."""
+
+import math
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from arraysmith.custom.elements import Element, FileElement
+from arraysmith.custom.lookup import FieldTable
+from arraysmith.custom.wired import linked_versions, solve_alone, wire_design
+from arraysmith.fields.element_patterns import Formula
+from arraysmith.fields.lobes import survey
+from arraysmith.formats.patterns import PatternFile, read_patterns
+from arraysmith.formats.site_table import file_version
+from arraysmith.model.constants import SPEED_OF_LIGHT, Complexes, Reals
+from arraysmith.model.errors import InputError, Notice
+from arraysmith.model.pattern import Pattern
+from arraysmith.model.progress import Progress, portion, silent
+from arraysmith.model.quantities import format_quantity
+from arraysmith.model.scene import NO_RODS, Rods
+
+KEY = "element"
+LARGEST_RADIUS = 300.0
+"""k times the radius of an element, which is then about 100 wavelengths across."""
+
+_SAME_FREQUENCY = 0.005
+_LEAST_COVERED = 1e-3  # of the samples of the sphere
+_MOST_KEPT = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Radiator:
+    """One element in its own axes, with the phase referred to its own origin."""
+
+    pattern: Pattern
+    """Finite everywhere. Its gain refers to the power that the element accepts."""
+    efficiency: float
+    reach: float
+    """k times the radius of a sphere about the element's origin that holds it."""
+    is_scalar: bool = False
+    """Whether it has no polarisation. Its field is then held as the θ component, and is not rotated as a vector."""
+    notices: tuple[Notice, ...] = ()
+    rods: Rods = NO_RODS
+    """The wires and their currents, where it has any."""
+
+    def amplitudes(self, theta: Reals, phi: Reals) -> Complexes:
+        """The θ and φ components, shaped (2, directions), whose squares add up to the gain."""
+        return np.array(self.pattern.amplitudes(theta, phi))
+
+    @cached_property
+    def table(self) -> FieldTable:
+        return FieldTable.of(self.amplitudes, self.reach, self.pattern.over_ground)
+
+    @cached_property
+    def has_step(self) -> bool:
+        """Whether the field is still strong where it ends, at its own ground."""
+        if not self.pattern.over_ground:
+            return False
+        return bool(self.pattern.gain(np.pi / 2, np.linspace(0, 2 * np.pi, 90)).max() > 1e-6 * self.efficiency)
+
+
+_kept: OrderedDict[Hashable, Radiator] = OrderedDict()
+_lock = threading.Lock()
+
+
+def radiator_of(element: Element, frequency: float, progress: Progress = silent) -> Radiator:
+    """Raises `InputError` with a key under `element`."""
+    key, make = _recipe(element, frequency)
+    with _lock:
+        radiator = _kept.pop(key, None)
+    radiator = radiator or make(progress)
+    with _lock:
+        _kept[key] = radiator
+        while len(_kept) > _MOST_KEPT:
+            _kept.popitem(last=False)
+    return radiator
+
+
+def is_ready(element: Element, frequency: float) -> bool:
+    """Whether `radiator_of` will answer at once."""
+    return _recipe(element, frequency)[0] in _kept
+
+
+def _recipe(element: Element, frequency: float) -> tuple[Hashable, Callable[[Progress], Radiator]]:
+    if isinstance(element, Formula):
+        return (element, frequency), lambda progress: _from_formula(element, SPEED_OF_LIGHT / frequency, progress)
+    if isinstance(element, FileElement):
+        version = file_version(element.file.path) if element.file else ()
+        return (element, frequency, version), lambda progress: _from_file(element, frequency, progress)
+    design, notices = wire_design(element, frequency)
+
+    def from_wires(progress: Progress) -> Radiator:
+        pattern, rods, more = solve_alone(element, design, portion(progress, 0, 0.9))
+        reach = 2 * np.pi / design.wavelength * float(np.linalg.norm(rods.ends, axis=2).max())
+        _refuse_too_large(pattern.electrical_radius)
+        share = survey(pattern, portion(progress, 0.9, 1)).radiated_share
+        return Radiator(pattern, share, reach + 1, notices=(*notices, *more), rods=rods)
+
+    return (element, design, notices, linked_versions(design)), from_wires
+
+
+def _refuse_too_large(radius: float) -> None:
+    if radius > LARGEST_RADIUS:
+        across, most = radius / np.pi, LARGEST_RADIUS / np.pi
+        raise InputError(f"is {across:.4g} wavelengths across, and the limit is {most:.0f}. Check the units", key=KEY)
+
+
+def _from_formula(element: Formula, wavelength: float, progress: Progress) -> Radiator:
+    def evaluate(theta: Reals, phi: Reals) -> tuple[Complexes, Complexes]:
+        along_theta, along_phi = element.field(theta, phi, wavelength)
+        return along_theta, along_phi
+
+    _refuse_too_large(detail := element.detail(wavelength))
+    pattern = Pattern(evaluate, 1, detail, detail, not element.radiates_behind)
+    if not (share := survey(pattern, progress).radiated_share) > 1e-200:
+        raise InputError("radiates nothing: check its sizes", key=KEY)
+    return Radiator(replace(pattern, power=share), 1, detail, element.is_scalar)
+
+
+def _from_file(element: FileElement, frequency: float, progress: Progress) -> Radiator:
+    if element.file is None:
+        raise InputError("choose a far-field file", key=f"{KEY}.file")
+    progress("Reading the element's pattern", 0)
+    try:
+        sets = read_patterns(element.file.path)
+    except InputError as error:
+        raise InputError(str(error), key=f"{KEY}.file") from None
+    if (element.set or 1) > len(sets):
+        raise InputError(
+            f"must be at most {len(sets)}, as many as the file holds (got {element.set})", key=f"{KEY}.set"
+        )
+    nearest = min(sets, key=lambda each: abs((each.frequency or math.inf) - frequency))
+    found = sets[element.set - 1] if element.set else nearest
+    _refuse_too_large(found.pattern.electrical_radius)
+    remarks = [notice.text for notice in found.warnings if "relative to its peak" not in notice.text]
+    if found.frequency and abs(found.frequency / frequency - 1) > _SAME_FREQUENCY:
+        remarks.append(f"It is for {format_quantity(found.frequency, 'Hz', 6)}, not the design's frequency.")
+    if element.set is None and sum(each.frequency == found.frequency for each in sets) > 1:
+        remarks.append(f"It holds {len(sets)} patterns, and set {sets.index(found) + 1} is used.")
+    pattern = _completed(found, element) if found.coverage else found.pattern
+    if not (share := survey(pattern, portion(progress, 0.5, 1)).radiated_share) > 0:
+        raise InputError("covers too little of the sphere to be an element", key=f"{KEY}.file")
+    if found.coverage:
+        remarks.append(f"{_covered(found)} Elsewhere the field is taken as zero, which can overstate the directivity.")
+    # Only a stated gain tells of loss, and a field that carries more than its stated power has been remarked on.
+    efficiency = min(share, 1.0) if found.level == "gain" else 1.0
+    notices = tuple(Notice(f"Element {element.file.path.name}: {text}", f"{KEY}.file") for text in remarks)
+    pattern = replace(pattern, power=pattern.power * share / efficiency)
+    return Radiator(pattern, efficiency, pattern.electrical_radius + 1, notices=notices)
+
+
+def _covered(found: PatternFile) -> str:
+    return found.coverage.partition(" Other directions")[0]
+
+
+def _completed(found: PatternFile, element: FileElement) -> Pattern:
+    """The pattern with zeros where it has no data, if the user asked for them."""
+    theta = (np.arange(360) + 0.37) * (np.pi / 360)  # off the round angles at which lone cuts lie
+    known = np.isfinite(found.pattern.gain(theta[:, None], (np.arange(72) + 0.37) * (np.pi / 36)))
+    covered = _covered(found).replace("The file", "the file", 1)
+    if known.mean() < _LEAST_COVERED:
+        raise InputError(f"{covered} An element needs a grid of directions, and not lone cuts", key=f"{KEY}.file")
+    if not element.zero_elsewhere:
+        raise InputError(
+            f"{covered} Use a file of the whole sphere, or set this to take the rest as zero",
+            key=f"{KEY}.zero_elsewhere",
+        )
+
+    def evaluate(theta: Reals, phi: Reals) -> tuple[Complexes, Complexes]:
+        along_theta, along_phi = np.nan_to_num(found.pattern.evaluate(theta, phi))
+        return along_theta, along_phi
+
+    in_front = not known[theta > np.pi / 2].any()
+    # The edge of the data is a step, which only close samples integrate well.
+    finer = 0 if in_front and known[theta < np.pi / 2].all() else 30
+    radius, width = found.pattern.electrical_radius + finer, found.pattern.electrical_width + finer
+    return Pattern(evaluate, found.pattern.power, radius, width, in_front)

@@ -1,0 +1,134 @@
+"""The layout that lists each element's position and rotation, typed or in a file."""
+
+import functools
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import ConfigDict
+
+from arraysmith.fields.layouts import Layout, Sites
+from arraysmith.formats.table_reader import DEGREES, MILLIMETRES, Column, read_table
+from arraysmith.model.constants import Reals
+from arraysmith.model.design import Angle, Model, setting
+from arraysmith.model.errors import InputError
+from arraysmith.model.links import LinkedFile
+from arraysmith.model.quantities import Length
+
+MOST_SITES = 100_000
+_WAVELENGTHS = ("lambda", "λ", "wavelengths", "wl")
+_ANGLES = {"theta": ("θ", "tilt"), "phi": ("φ", "turn"), "roll": ("psi", "ψ", "rotation")}
+_SAME_PLACE = 1e-6  # of the layout's size
+
+
+def _coordinate(axis: str) -> Any:
+    return setting(axis, f"The element's place along {axis}.", "0 lambda")
+
+
+def _angle(label: str, help: str) -> Any:
+    return setting(label, help, 0, ge=-360, le=360)
+
+
+class Orientation(Model):
+    theta: Angle = _angle("θ", "How far the element's +z is tilted from the array's.")
+    phi: Angle = _angle("φ", "Toward where it is tilted, from +x toward +y. Without a tilt, a turn about z.")
+    roll: Angle = _angle("Roll", "A turn about the element's own z, from its x toward its y.")
+
+
+class _Position(Model):
+    x: Length = _coordinate("x")
+    y: Length = _coordinate("y")
+    z: Length = _coordinate("z")
+
+
+class Site(Orientation, _Position):
+    pass
+
+
+class Tabled(Model):
+    """The file's elements come first, and then the rows. A taper runs along each axis that they spread over."""
+
+    model_config = ConfigDict(title="Table of positions")
+    type: Literal["table"] = "table"
+    rows: tuple[Site, ...] = setting("Positions", "A row for each element.", (), max_length=MOST_SITES)
+    file: LinkedFile | None = setting(
+        "File", "A table with the columns x and y, and perhaps z, theta, phi and roll.", None, blank="none"
+    )
+    unit: Literal["m", "mm", "lambda"] = setting("File's unit", "Of the columns whose headings name none.", "m")
+
+    @property
+    def elements(self) -> int:
+        return len(self._numbers(1.0))
+
+    def sites(self, wavelength: float, beam_phi: float) -> Sites:
+        numbers = self._numbers(wavelength)
+        positions, (tilts, turns, rolls) = numbers[:, :3], np.radians(numbers[:, 3:].T)
+        return Sites(positions, turns, _spans(positions), tilts, rolls)
+
+    def _numbers(self, wavelength: float) -> Reals:
+        """x, y and z in metres and the three angles in degrees, shaped (elements, 6)."""
+        typed = [
+            [*(length.metres(wavelength) for length in (row.x, row.y, row.z)), row.theta, row.phi, row.roll]
+            for row in self.rows
+        ]
+        if self.file is None:
+            if not typed:
+                raise InputError("there are no elements yet: add rows, or choose a file", key="layout.rows")
+            return np.array(typed)
+        try:
+            read = _read(self.file.path, file_version(self.file.path), self.unit, wavelength)
+        except InputError as error:
+            raise InputError(str(error), key="layout.file") from None
+        return np.vstack([read, *typed])
+
+
+AnyLayout = Layout | Tabled
+
+
+def as_table(sites: Sites) -> Tabled:
+    """The same sites as typed rows."""
+    angles = np.degrees(np.broadcast_arrays(sites.tilts, sites.turns, sites.rolls)).T
+    angles = np.round(np.where(np.abs(angles) > 360, angles % 360, angles), 9) + 0.0
+    size = np.abs(sites.positions).max() or 1.0
+    unit, per_metre = ("m", 1) if size >= 1 else ("mm", 1000)
+    places = np.round(sites.positions * per_metre, 9 - int(np.log10(size * per_metre))) + 0.0
+    rows = [
+        Site(x=Length(x, unit), y=Length(y, unit), z=Length(z, unit), theta=theta, phi=phi, roll=roll)
+        for x, y, z, theta, phi, roll in np.hstack([places, angles]).tolist()
+    ]
+    return Tabled(rows=tuple(rows))
+
+
+def file_version(path: Path) -> tuple[int, ...]:
+    """Changes when the file does, so that what was read from it can be kept until then."""
+    try:
+        status = path.stat()
+    except OSError:
+        return ()
+    return status.st_mtime_ns, status.st_ctime_ns, status.st_size
+
+
+@functools.lru_cache(maxsize=8)
+def _read(path: Path, version: tuple[int, ...], unit: str, wavelength: float) -> Reals:
+    sizes = {name: size / 1000 for name, size in MILLIMETRES.items()} | dict.fromkeys(_WAVELENGTHS, wavelength)
+    columns = [Column(axis, {unit: sizes[unit]} | sizes, required=axis != "z") for axis in "xyz"]
+    columns += [Column(name, DEGREES, aliases, required=False) for name, aliases in _ANGLES.items()]
+    table = read_table(path)
+    if len(table.rows) > MOST_SITES:
+        raise InputError(f"has {len(table.rows):,} rows, and the limit is {MOST_SITES:,}", place=str(path))
+    found = table.columns(columns)
+    numbers = np.column_stack([found.get(column.name, np.zeros(len(table.rows))) for column in columns])
+    if len(huge := np.flatnonzero(np.abs(numbers).max(axis=1) > 1e30)):
+        raise InputError("the numbers must be smaller than 1e+30", place=f"{path}, line {table.lines[huge[0]]}")
+    return numbers
+
+
+def _spans(positions: Reals) -> tuple[tuple[Reals, int], ...]:
+    """A row holds as many elements as there are different coordinates, or for scattered ones, as a grid would."""
+    extents = np.ptp(positions, axis=0)
+    axes = np.flatnonzero(extents > _SAME_PLACE * extents.max())
+    places = [2 * (positions[:, axis] - positions[:, axis].min()) / extents[axis] - 1 for axis in axes]
+    counts = np.array([1 + np.count_nonzero(np.diff(np.sort(each)) > _SAME_PLACE) for each in places])
+    if counts.prod(dtype=float) > 4 * len(positions):
+        counts = np.ceil(extents[axes] * (len(positions) / extents[axes].prod()) ** (1 / len(axes)))
+    return tuple((each, int(np.clip(count, 2, len(positions)))) for each, count in zip(places, counts, strict=True))
