@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import finufft
 import numpy as np
 
 from arraysmith.model.constants import Complexes, Indices, Reals
+from arraysmith.numerics.nonuniform import series_at
 from arraysmith.planar.cell import Cell
 from arraysmith.planar.design import PlanarDesign
 
@@ -64,7 +64,7 @@ def row_factor(positions: Reals, strengths: Complexes, cosines: Reals) -> Comple
     if len(positions) * len(cosines) < 20_000 or len(positions) == 1:
         return strengths @ np.exp(1j * np.outer(positions, cosines))
     pitch = (positions[-1] - positions[0]) / (len(positions) - 1)
-    sums = finufft.nufft1d2(pitch * cosines, np.ascontiguousarray(strengths), eps=1e-12, isign=1, nthreads=1)
+    sums = series_at(strengths, [pitch * cosines])
     return sums * np.exp(1j * cosines * positions[len(positions) // 2])
 
 
@@ -128,9 +128,8 @@ class Aperture:
     def _transformed(self, u: Reals, v: Reals) -> Complexes:
         x, y = (line.positions for line in self.lines)
         weights = np.outer(*(line.weights for line in self.lines))
-        plan = finufft.Plan(2, (len(x), len(y)), eps=1e-9, isign=1)
-        plan.setpts((x[1] - x[0]) * u, (y[1] - y[0]) * v)
-        sums = np.array([plan.execute(part * weights) for part in self.table])
+        steps = (x[1] - x[0]) * u, (y[1] - y[0]) * v
+        sums = np.array([series_at(part * weights, steps, digits=9) for part in self.table])
         return (sums * np.exp(1j * (u * x[len(x) // 2] + v * y[len(y) // 2]))).T
 
 
