@@ -12,7 +12,8 @@ from arraysmith.planar.aperture import Line
 from arraysmith.planar.beam import Beam, Cut, direction_angles, lobe_tops
 from arraysmith.planar.design import PlanarDesign
 from arraysmith.planar.planning import grating_lobes
-from arraysmith.planar.trials import FIRST_SIDELOBE, MAIN, POINTING, Study
+from arraysmith.planar.study import Study
+from arraysmith.planar.trials import FIRST_SIDELOBE, MAIN, POINTING
 
 _CUT_POINTS = 1200
 _MAP_CELLS = 181

@@ -187,6 +187,10 @@ class PlanarDesign(Design):
         """Whether any element can fail, in the design itself or in its trials."""
         return bool(self.faults.ratio or self.faults.open or self.faults.short or any(self.trial_ratios))
 
+    @property
+    def has_errors(self) -> bool:
+        return bool(self.errors.amplitude_db or self.errors.phase or self.errors.bits)
+
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
         if self.elements > MOST_ELEMENTS:

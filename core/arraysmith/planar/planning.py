@@ -131,22 +131,23 @@ def design_notices(design: PlanarDesign, cell: Cell, method: Method) -> list[Not
     return notices
 
 
+def _exact_seconds(cell: Cell, size: tuple[int, int]) -> float:
+    return 0.02 + 3e-7 * size[0] * size[1] * cell.unknowns**2
+
+
+def trial_seconds(design: PlanarDesign, cell: Cell, method: Method, ratio: float) -> float:
+    if method == "full-wave":
+        return _exact_seconds(cell, design.size)
+    return 1e-3 + design.elements * (3e-8 * ratio + 1e-7 * ratio**2 + 3e-8 * design.has_errors)
+
+
 def _seconds(design: PlanarDesign, cell: Cell, method: Method) -> float:
-    def exact(size: tuple[int, int]) -> float:
-        return 0.02 + 3e-7 * size[0] * size[1] * cell.unknowns**2
-
-    errors = bool(design.errors.amplitude_db or design.errors.phase or design.errors.bits)
-
-    def trial(ratio: float) -> float:
-        if method == "full-wave":
-            return exact(design.size)
-        return 1e-3 + design.elements * (3e-8 * ratio + 1e-7 * ratio**2 + 3e-8 * errors)
-
-    seconds = 0.3 + 2 * exact(design.size if method == "full-wave" else small_size(design))
-    if design.has_faults or errors:
-        seconds += trial(0) if method == "full-wave" else 0.5 + 8 * trial(design.faults.ratio) + 1e-8 * design.elements
+    seconds = 0.3 + 2 * _exact_seconds(cell, design.size if method == "full-wave" else small_size(design))
+    if design.has_faults or design.has_errors:
+        one = trial_seconds(design, cell, method, design.faults.ratio)
+        seconds += one if method == "full-wave" else 0.5 + 8 * one + 1e-8 * design.elements
     if design.trials:
-        seconds += design.trials.count * sum(map(trial, design.trial_ratios))
+        seconds += design.trials.count * sum(trial_seconds(design, cell, method, each) for each in design.trial_ratios)
     if check := design.accuracy:
-        seconds += 3 + check.trials * len(check.ratios) * exact(check.copy_size(design.size))
+        seconds += 3 + check.trials * len(check.ratios) * _exact_seconds(cell, check.copy_size(design.size))
     return seconds

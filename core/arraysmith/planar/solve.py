@@ -25,7 +25,8 @@ from arraysmith.planar.faults import Draw
 from arraysmith.planar.fullwave import TOLERANCE, Convergence
 from arraysmith.planar.methods import Currents, Prepared, cell_of, central_response, prepare
 from arraysmith.planar.planning import check_geometry, choose_method, design_notices
-from arraysmith.planar.trials import POINTING, Experiment, Study, run_trials
+from arraysmith.planar.study import Study, run_trials
+from arraysmith.planar.trials import POINTING, Experiment
 
 MOST_TABLED_ELEMENTS = 10_000
 _MOST_RIPPLE = 0.03

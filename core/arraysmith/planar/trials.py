@@ -11,8 +11,7 @@ import numpy as np
 from arraysmith.fields.directions import radial
 from arraysmith.model.constants import Complexes, Reals
 from arraysmith.model.pattern import decibels
-from arraysmith.model.progress import Progress, portion, silent
-from arraysmith.model.result import Table
+from arraysmith.model.progress import Progress, silent
 from arraysmith.numerics.lattice import Tick
 from arraysmith.numerics.serial_blas import serial_blas
 from arraysmith.planar.aperture import Line
@@ -104,24 +103,21 @@ class Experiment:
         )
         return radial(*direction_angles(*(self.prepared.cosines + shifts * self._steps)))
 
-    def rice_laws(self, ratio: float) -> list[RiceLaw]:
-        """For each sidelobe. Random errors widen the law, and listed faults and rounded phases move its mean."""
+    def rice_laws(self, progress: Progress) -> list[list[RiceLaw]]:
+        """By ratio and sidelobe. Random errors widen a law, and listed faults and rounded phases move its mean."""
         draw = self.prepared.draw(self.design, 1, 0.0)
         square, coherent = draw._replace(phase_step=0.0).error_moments()
-        square, coherent = (1 - ratio) * square, (1 - ratio) * coherent
+        steady = self.observe(draw.without_chance(), progress)[0] / np.maximum(self.perfect, 1e-300)
         spread = np.ones(len(self.sidelobes))
         for line, cosines in zip(self.prepared.lines, self.sidelobes.T, strict=True):
             spread *= (abs(line.weights) ** 2).sum() / np.maximum(abs(line.factor(cosines.copy())) ** 2, 1e-100)
-        return [
-            RiceLaw(coherent * math.sqrt(steady), max(square - coherent**2, 0) * float(each))
-            for steady, each in zip(self._steady[len(_STENCIL) :], spread, strict=True)
-        ]
 
-    @cached_property
-    def _steady(self) -> Reals:
-        return self.observe(self.prepared.draw(self.design, 1, 0.0).without_chance())[0] / np.maximum(
-            self.perfect, 1e-300
-        )
+        def laws(working: float) -> list[RiceLaw]:
+            variance = max(working * square - (working * coherent) ** 2, 0)
+            lobes = zip(steady[len(_STENCIL) :], spread, strict=True)
+            return [RiceLaw(working * coherent * math.sqrt(level), variance * float(each)) for level, each in lobes]
+
+        return [laws(1 - ratio) for ratio in self.design.trial_ratios]
 
     @property
     def _steps(self) -> Reals:
@@ -175,70 +171,3 @@ def _first_sidelobe(lines: tuple[Line, Line], beam: Reals) -> list[list[float]]:
         return []
     lobe[axis] = float(tops[0])
     return [lobe]
-
-
-@dataclass(frozen=True, eq=False)
-class Study:
-    """The trials that are done so far."""
-
-    experiment: Experiment
-    outcomes: Reals  # (trials, ratios, columns)
-    laws: list[list[RiceLaw]]  # by ratio and sidelobe
-    convergence: Convergence
-
-    @property
-    def ratios(self) -> Reals:
-        return np.array(self.experiment.design.trial_ratios)
-
-    @property
-    def sidelobe_angles(self) -> tuple[Reals, Reals]:
-        theta, phi = np.degrees(direction_angles(*self.experiment.sidelobes.T))
-        return theta, phi.round(9) % 360
-
-    def tables(self) -> dict[str, Table]:
-        count, ratios, lobes = len(self.outcomes), self.ratios, len(self.experiment.sidelobes)
-        main, sides = decibels(self.outcomes[..., MAIN]), decibels(self.outcomes[..., FIRST_SIDELOBE:])
-        theta, phi = self.sidelobe_angles
-        tables: dict[str, Table] = {
-            "main_lobe_trials": {
-                "fault_ratio": ratios,
-                "lowest_db": main.min(axis=0),
-                "mean_db": decibels(self.outcomes[..., MAIN].mean(axis=0)),
-                "highest_db": main.max(axis=0),
-                "uncoupled_law_db": decibels((1 - ratios) ** 2),
-                "pointing_error_deg": self.outcomes[..., POINTING].max(axis=0),
-            },
-            "sidelobe_trials": {
-                "fault_ratio": np.repeat(ratios, lobes),
-                "theta_deg": np.tile(theta, len(ratios)),
-                "phi_deg": np.tile(phi, len(ratios)),
-                "median_db": np.median(sides, axis=0).ravel(),
-                "exceeded_by_tenth_db": np.quantile(sides, 0.9, axis=0).ravel(),
-                "rice_exceeded_by_tenth_db": np.array([law.level_db(0.1) for laws in self.laws for law in laws]),
-                "highest_db": sides.max(axis=0).ravel(),
-            },
-            "trials": {
-                "fault_ratio": np.repeat(ratios, count),
-                "trial": np.tile(np.arange(1, count + 1), len(ratios)),
-                "main_lobe_db": main.T.ravel(),
-                "pointing_error_deg": self.outcomes[..., POINTING].T.ravel(),
-                **{f"sidelobe_{lobe + 1}_db": sides[..., lobe].T.ravel() for lobe in range(lobes)},
-            },
-        }
-        return {name: table for name, table in tables.items() if len(table["fault_ratio"])}
-
-
-def run_trials(experiment: Experiment, count: int, progress: Progress, so_far: Callable[[Study], None]) -> Study:
-    """Takes the ratios in turn, so that all curves grow together. `so_far` gets the study after each round."""
-    ratios = experiment.design.trial_ratios
-    laws = [experiment.rice_laws(ratio) for ratio in ratios]
-    outcomes, worst = np.empty((count, len(ratios), FIRST_SIDELOBE + len(experiment.sidelobes))), Convergence()
-    for done in range(count):
-        step = portion(progress, done / count, (done + 1) / count, f"Trial {done + 1:,} of {count:,}")
-        for place, ratio in enumerate(ratios):
-            part = portion(step, place / len(ratios), (place + 1) / len(ratios))
-            part("", 0)
-            outcomes[done, place], convergence = experiment.trial(ratio, done + 1, part)
-            worst = worst.worst(convergence)
-        so_far(Study(experiment, outcomes[: done + 1], laws, worst))
-    return Study(experiment, outcomes, laws, worst)

@@ -1,0 +1,76 @@
+"""Fault trials on a cluster, for which a farm in this process stands in."""
+
+import pickle
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import arraysmith
+from arraysmith.model import farm
+from arraysmith.model.errors import Cancelled
+from arraysmith.planar import methods, planning, study
+from support.planar import planar, sheet
+
+IMPAIRED = {"faults": {"open": [[0, 0]]}, "errors": {"phase": 10, "bits": 5}, "small_array": 9}
+
+
+class ShuffledFarm:
+    """Everything travels pickled, to a worker that shares no cache with the caller, and comes back out of order."""
+
+    def __init__(self, monkeypatch):
+        self.monkeypatch, self.cache, self.sent = monkeypatch, type(methods._alive)(), []
+        monkeypatch.setattr(study, "_worker_experiment", None)
+
+    def map(self, task, design, items, waiting):
+        for index in np.random.default_rng(3).permutation(len(items)).tolist():
+            waiting()
+            self.sent.append(items[index])
+            function, *arguments = pickle.loads(pickle.dumps((task, design, items[index])))
+            with self.monkeypatch.context() as worker:
+                worker.setattr(methods, "_alive", self.cache)
+                worker.setattr(planning, "_MOST_BY_DEFAULT", 0)  # left to itself, it would never choose full-wave
+                answer = function(*arguments)
+            yield index, pickle.loads(pickle.dumps(answer))
+
+
+@pytest.mark.parametrize(("method", "count"), [(None, 4), ("iem-lac", 131), ("uncoupled", 5)])
+def test_a_cluster_gives_exactly_the_result_of_this_process(method, count, monkeypatch):
+    design = planar((12, 10), method=method, trials={"count": count, "ratios": [0.05, 0.2]}, **IMPAIRED)
+    cluster, prepared = ShuffledFarm(monkeypatch), []
+    monkeypatch.setattr(study, "prepare", lambda *given: prepared.append(given) or methods.prepare(*given))
+    with farm.using(cluster):
+        farmed = arraysmith.solve(design).to_dict()
+    assert farmed == arraysmith.solve(design).to_dict()
+    assert sorted(place for batch in cluster.sent for place in batch) == list(range(count))
+    assert cluster.sent != sorted(cluster.sent, key=lambda batch: batch.start)
+    assert len(prepared) == 1
+
+
+def test_stopping_a_cluster_keeps_every_trial_that_is_done(monkeypatch):
+    design, offered = planar((12, 10), method="iem-lac", trials={"count": 9, "ratios": [0.1]}, **IMPAIRED), []
+    cluster = ShuffledFarm(monkeypatch)
+
+    def stop(stage, fraction):
+        if stage.startswith("4 of 9 trials"):
+            raise Cancelled
+
+    with farm.using(cluster), pytest.raises(Cancelled):
+        arraysmith.solve(design, stop, offered.append)
+    partial, whole = offered[-1](), arraysmith.solve(design).tables["trials"]
+    places = sorted(batch.start for batch in cluster.sent)
+    assert len(places) == 4 < places[-1]
+    for name, column in partial.tables["trials"].items():
+        assert (column == whole[name][places]).all()
+    assert "Only 4 of the 9 trials" in partial.warnings[-1].text
+    assert [len(sheet(each(), "Trials").plots[0].curves[0].x) for each in offered[1:]] == [1, 2, 3, 4]
+
+
+def test_a_worker_follows_a_new_design_and_refuses_one_that_it_cannot_hold(monkeypatch):
+    monkeypatch.setattr(study, "_worker_experiment", None)
+    design = planar((8, 8), method="iem", trials={"count": 2, "ratios": [0.2]})
+    first, second = (study.run_batch(each, range(2))[0] for each in (design, design.edit({"faults.seed": 2})))
+    assert (first != second).any()
+    monkeypatch.setattr(planning.psutil, "virtual_memory", lambda: SimpleNamespace(total=4e9))
+    with pytest.raises(arraysmith.InputError, match="iem-lac would fit"):
+        study.run_batch(design.edit({"size": [1000, 1000], "method": "full-wave"}), range(1))
