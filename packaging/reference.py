@@ -17,11 +17,13 @@ from arraysmith.project.kinds import KINDS
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
 _SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 _FORMS = {"count": "whole number", "flag": "true or false", "group": "table", "table": "list of tables"}
+_FORMS["amount"] = "quantity"
 
 
 def _values(setting: Setting) -> str:
     if names := setting.choices or tuple(setting.variants):
-        text = ("table with `type` = " if setting.variants else "") + ", ".join(f"`{name}`" for name in names)
+        holder = "list of tables" if setting.form == "sections" else "table"
+        text = (f"{holder} with `type` = " if setting.variants else "") + ", ".join(f"`{name}`" for name in names)
     else:
         text = with_symbols(setting.unit) or _FORMS.get(setting.form, setting.form).replace(
             "mapping", "table of numbers"

@@ -1,89 +1,37 @@
-"""The frozen base of every design, and the field types that designs are made of."""
+"""The frozen base of every design."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, Strict, model_validator
-from pydantic_core import CoreSchema, core_schema
+from pydantic import Field, field_validator, model_validator
 
 from arraysmith.model.constants import SPEED_OF_LIGHT
 from arraysmith.model.links import LinkedFile
-from arraysmith.model.quantities import Length, format_quantity, parse_quantity
-from arraysmith.model.schema import value_at
+from arraysmith.model.quantities import Length, format_quantity
+from arraysmith.model.schema import value_at, with_each
+from arraysmith.model.settings import (  # noqa: F401
+    HIGHEST_FREQUENCY,
+    LOWEST_FREQUENCY,
+    MOST_SWEEP_POINTS,
+    Angle,
+    Conductivity,
+    Count,
+    Decibels,
+    Farads,
+    Frequency,
+    Henries,
+    Model,
+    Number,
+    Ohms,
+    Point,
+    Siemens,
+    Size,
+    Unit,
+    setting,
+)
+from arraysmith.model.studies import Study
 from arraysmith.model.validation import validate, with_value
-
-
-@dataclass(frozen=True)
-class Unit:
-    """Marks a float field as a quantity, which is then read from text such as "12 GHz"."""
-
-    symbol: str
-
-    def __get_pydantic_core_schema__(self, source: Any, handler: Callable[[Any], CoreSchema]) -> CoreSchema:
-        def write(value: float) -> float | str:
-            return value if self.symbol in ("", "deg", "dB") else format_quantity(value, self.symbol)
-
-        return core_schema.no_info_before_validator_function(
-            lambda value: parse_quantity(value, self.symbol),
-            handler(source),
-            serialization=core_schema.plain_serializer_function_ser_schema(write),
-        )
-
-
-def _positive(length: Length) -> Length:
-    if length.value <= 0:
-        raise ValueError("must be greater than 0")
-    return length
-
-
-Number = Annotated[float, Unit("")]
-Count = Annotated[int, Strict()]
-Angle = Annotated[float, Unit("deg")]
-Decibels = Annotated[float, Unit("dB")]
-Frequency = Annotated[float, Unit("Hz")]
-Ohms = Annotated[float, Unit("ohm")]
-Siemens = Annotated[float, Unit("S")]
-Henries = Annotated[float, Unit("H")]
-Farads = Annotated[float, Unit("F")]
-Conductivity = Annotated[float, Unit("S/m")]
-Size = Annotated[Length, AfterValidator(_positive)]
-Point = tuple[Length, Length, Length]
-
-LOWEST_FREQUENCY = 1.0
-HIGHEST_FREQUENCY = 1e14
-MOST_SWEEP_POINTS = 10_000
-
-
-def setting(
-    label: str,
-    help: str,
-    default: Any = ...,
-    *,
-    page: str = "",
-    parts: tuple[str, ...] = (),
-    blank: str = "",
-    initial: Any = None,
-    multiline: bool = False,
-    step: int = 1,
-    slider: tuple[float, float, str] | None = None,
-    **limits: Any,
-) -> Any:
-    """Declare a field once, for the form, the validation, the report and the manual.
-
-    `page` is the node of the project tree that shows it, `parts` names the items of a tuple, `blank` says what
-    leaving it out means, and `initial` is the value that the window offers for a field without a default.
-    `step` is how far an arrow key moves a count, and `slider` adds a slider from one value to another in a unit.
-    """
-    extra: dict[str, Any] = {"page": page, "parts": parts, "blank": blank, "initial": initial, "multiline": multiline}
-    extra |= {"step": step, "slider": slider}
-    return Field(default, title=label, description=help, json_schema_extra=extra, **limits)
-
-
-class Model(BaseModel):
-    """A frozen group of settings."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", validate_default=True, defer_build=True)
+from arraysmith.model.verdicts import Limit
 
 
 class Sweep(Model):
@@ -106,25 +54,6 @@ class Sweep(Model):
         return [self.start + (self.stop - self.start) * share for share in shares]
 
 
-class Limit(Model):
-    figure: str = setting(
-        "Figure",
-        "A metric such as gain_dbi, or a column such as ports.vswr, all of whose rows must comply.",
-        initial="directivity_dbi",
-        min_length=1,
-    )
-    min: Number | None = setting("At least", "In the figure's own unit.", None, blank="any", initial=0)
-    max: Number | None = setting("At most", "In the figure's own unit.", None, blank="any")
-
-    @model_validator(mode="after")
-    def _leaves_room(self) -> Self:
-        if self.min is None and self.max is None:
-            raise ValueError("needs a lowest or a highest value")
-        if self.min is not None and self.max is not None and self.min > self.max:
-            raise ValueError(f"its lowest value, {self.min:g}, is above its highest, {self.max:g}")
-        return self
-
-
 class Overlay(Model):
     file: LinkedFile = setting("File", "A far field as .sph, .cut, .ffe, .ffd or .ffs.")
     label: str | None = setting("Label", "What the legend calls it.", None, blank="the file's name")
@@ -132,6 +61,7 @@ class Overlay(Model):
 
 
 REVIEW_PAGE = "Limits and overlays"
+REVIEW_KEYS = ("pinned", "limits", "overlays", "studies")
 
 
 class Design(Model):
@@ -152,6 +82,20 @@ class Design(Model):
     overlays: tuple[Overlay, ...] = setting(
         "Overlays", "Patterns from files, drawn over the cuts.", (), page=REVIEW_PAGE
     )
+    pinned: bool = setting(
+        "Pinned", "Draw this design's results over the other designs' plots.", False, page=REVIEW_PAGE
+    )
+    studies: tuple[Annotated[Study, Field(discriminator="type")], ...] = setting(
+        "Studies", "Sweeps, tolerance trials and optimisations of this design.", (), page="Studies"
+    )
+
+    @field_validator("studies")
+    @classmethod
+    def _named_apart(cls, studies: tuple[Study, ...]) -> tuple[Study, ...]:
+        names = [study.name for study in studies]
+        for name in (name for name in names if names.count(name) > 1):
+            raise ValueError(f"two are called {name!r}, and each needs a name of its own")
+        return studies
 
     @property
     def all_pages(self) -> tuple[str, ...]:
@@ -159,7 +103,19 @@ class Design(Model):
 
     def solves_as(self, other: "Design") -> bool:
         """Whether the two differ at most in what no solver reads."""
-        return self.model_copy(update={key: getattr(other, key) for key in ("name", "limits", "overlays")}) == other
+        return self.as_solved() == other.as_solved()
+
+    def as_solved(self) -> Self:
+        """Without what no solver reads."""
+        return self.model_copy(update={key: Design.model_fields[key].default for key in ("name", *REVIEW_KEYS)})
+
+    def at_frequency(self, hertz: float) -> Self:
+        """The same hardware at another frequency: lengths in wavelengths keep their size in metres."""
+
+        def fixed(length: Length) -> Length:
+            return Length(length.metres(self.wavelength)) if length.unit == "lambda" else length
+
+        return self if hertz == self.frequency else with_each(self, Length, fixed).edit({"frequency": hertz})
 
     @property
     def wavelength(self) -> float:

@@ -128,6 +128,29 @@ class Length:
         )
 
 
+@dataclass(frozen=True)
+class Amount:
+    """A number with any unit, for a value of a field that is named beside it."""
+
+    value: float
+    unit: str = ""
+
+    @classmethod
+    def parse(cls, value: object) -> "Amount":
+        if isinstance(value, Amount):
+            return value
+        number, written = _split(value)
+        return cls(float(number), written)
+
+    def __str__(self) -> str:
+        return f"{format_quantity(self.value, '')} {self.unit}".strip()
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> CoreSchema:
+        written = core_schema.plain_serializer_function_ser_schema(lambda own: str(own) if own.unit else own.value)
+        return core_schema.no_info_plain_validator_function(cls.parse, serialization=written)
+
+
 def length_unit(size: float) -> tuple[str, float]:
     """The unit in which to show lengths of about `size` metres, and its size in metres."""
     unit = "m" if size >= 1 or not math.isfinite(size) or size == 0 else "mm" if size >= 1e-5 else "um"

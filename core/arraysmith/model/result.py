@@ -14,7 +14,7 @@ from arraysmith.model.network import Network
 from arraysmith.model.pattern import Pattern
 from arraysmith.model.plots import Sheet
 from arraysmith.model.scene import Scene
-from arraysmith.model.verdicts import Verdict, judge
+from arraysmith.model.verdicts import Verdict, judge, span_of
 
 Table = Mapping[str, NDArray[Any]]
 """Equally long columns. NaN marks a value that does not exist."""
@@ -32,6 +32,8 @@ class Result:
     pattern: Pattern | None = None
     swept_networks: Mapping[float, Network] = field(default_factory=dict)
     """The port matrices at each frequency of the sweep, in hertz."""
+    pinned: tuple["Result", ...] = field(default=(), kw_only=True)
+    """Other designs' results that are drawn over this one's plots."""
     _other_patterns: Mapping[str, Callable[[], Pattern]] = field(default_factory=dict)
     """Further patterns by name, which the 3D view and the cuts can show in place of `pattern`."""
     _views: Callable[[], Mapping[str, Scene]] = dict
@@ -58,7 +60,7 @@ class Result:
     @property
     def verdicts(self) -> list[Verdict]:
         """One for each of the design's limits."""
-        return [judge(limit, self.metrics, self.tables) for limit in self.design.limits]
+        return [judge(limit, span_of(limit.figure, self.metrics, self.tables)) for limit in self.design.limits]
 
     def embedded_pattern(self, port: int) -> Pattern:
         """The pattern with 1 V behind the reference impedance at `port`, counted from 1, and the others ended in it.

@@ -3,16 +3,30 @@
 import functools
 import types
 import typing
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel
 
 from arraysmith.model.links import LinkedFile
-from arraysmith.model.quantities import Length, format_quantity, with_symbols
+from arraysmith.model.quantities import Amount, Length, format_quantity, with_symbols
 
-Form = Literal["number", "count", "length", "flag", "text", "choice", "group", "variants", "table", "mapping", "file"]
+Form = Literal[
+    "number",
+    "count",
+    "length",
+    "amount",
+    "sections",
+    "flag",
+    "text",
+    "choice",
+    "group",
+    "variants",
+    "table",
+    "mapping",
+    "file",
+]
 
 
 @dataclass(frozen=True)
@@ -50,8 +64,8 @@ class Setting:
             return ("; " if is_list else ", ").join(self.text(item, digits) for item in value)
         if isinstance(value, bool):
             return "yes" if value else "no"
-        if isinstance(value, Length):
-            return with_symbols(f"{format_quantity(value.value, '', digits)} {value.unit}")
+        if isinstance(value, Length | Amount):
+            return with_symbols(f"{format_quantity(value.value, '', digits)} {value.unit}".strip())
         if isinstance(value, float):
             return with_symbols(format_quantity(value, self.unit, digits))
         return str(value)
@@ -73,12 +87,14 @@ def _shape(annotation: Any, markers: list[Any]) -> dict[str, Any]:
         item = _shape(arguments[0], markers)
         if arguments[-1] is not Ellipsis:
             return item
-        return {**item, "form": "table"} if item["form"] == "group" else {**item, "repeated": True}
+        lists = {"group": "table", "variants": "sections"}
+        return {**item, "form": lists[item["form"]]} if item["form"] in lists else {**item, "repeated": True}
     if origin is dict:
         return {"form": "mapping"}
     if issubclass(annotation, BaseModel):
         return {"form": "group", "model": annotation}
     forms = {float: "number", int: "count", bool: "flag", str: "text", Length: "length", LinkedFile: "file"}
+    forms[Amount] = "amount"
     return {"form": forms[annotation], "unit": next((m.symbol for m in markers if hasattr(m, "symbol")), "")}
 
 
@@ -123,9 +139,18 @@ def value_at(model: BaseModel, key: str) -> Any:
     value: Any = model
     for step in key.split("."):
         if isinstance(value, tuple):
-            value = value[int(step) - 1] if int(step) <= len(value) else None
+            value = value[int(step) - 1] if step.isdecimal() and 1 <= int(step) <= len(value) else None
         elif isinstance(value, Mapping):
             value = value.get(step)
         else:
             value = getattr(value, step, None)
     return value
+
+
+def with_each(value: Any, kind: type, change: Callable[[Any], Any]) -> Any:
+    """A copy of a model in which `change` has been applied to every value of that type, however deep."""
+    if isinstance(value, kind):
+        return change(value)
+    if isinstance(value, BaseModel):
+        return value.model_copy(update={name: with_each(inner, kind, change) for name, inner in value})
+    return tuple(with_each(item, kind, change) for item in value) if type(value) is tuple else value

@@ -79,7 +79,7 @@ def _locate(model: type[BaseModel], location: tuple[int | str, ...]) -> tuple[li
     found: Setting | None = None
     known: list[str] = []
     for step in location:
-        if found is not None and found.form == "variants" and step in found.variants:
+        if found is not None and step in found.variants:
             model, found = found.variants[str(step)], None
         elif isinstance(step, int):
             steps.append(str(step + 1))

@@ -21,7 +21,7 @@ class Inputs:
 
 def inputs_of(design: BaseModel) -> Inputs:
     inputs = Inputs()
-    inputs.values.extend(row for row in _collect(design, 0, inputs) if row[:2] != (0, "Name"))
+    inputs.values.extend(row for row in _collect(design, 0, inputs) if row[:2] not in ((0, "Name"), (0, "Pinned")))
     inputs.tables[:] = [table for table in inputs.tables if table[0] != "Limits"]  # they stand with their verdicts
     return inputs
 
@@ -32,6 +32,8 @@ def _collect(model: BaseModel, depth: int, inputs: Inputs) -> Iterator[tuple[int
         if isinstance(value, BaseModel):
             yield depth, setting.label, variant_title(type(value)) if setting.form == "variants" else ""
             yield from _collect(value, depth + 1, inputs)
+        elif setting.form == "sections":
+            continue  # each has a part of its own in the report
         elif setting.form == "table":
             if value:
                 inputs.tables.append((setting.label, *_table(value)))

@@ -1,6 +1,7 @@
-"""Patterns from other tools, drawn over the cuts."""
+"""Patterns from other tools and pinned results, drawn over the cuts."""
 
 import functools
+from collections.abc import Sequence
 from pathlib import Path
 
 from arraysmith.formats.patterns import PatternFile, read_patterns
@@ -8,13 +9,15 @@ from arraysmith.model.design import Design, Overlay
 from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.pattern import Pattern
 from arraysmith.model.quantities import format_quantity
+from arraysmith.model.result import Result
 
 _SAME_FREQUENCY = 0.005
 
 
-def overlay_patterns(design: Design) -> tuple[list[tuple[str, Pattern]], list[Notice]]:
+def overlay_patterns(design: Design, pinned: Sequence[Result] = ()) -> tuple[list[tuple[str, Pattern]], list[Notice]]:
     """Labels and patterns, and what a reader must know of them. A file that cannot be read is a warning."""
-    patterns, notices = [], []
+    patterns = [(each.design.name, each.pattern) for each in pinned if each.pattern and not each.pattern.too_fine]
+    notices = []
     for row, overlay in enumerate(design.overlays, start=1):
         label, key = overlay.label or overlay.file.path.name, f"overlays.{row}"
         try:

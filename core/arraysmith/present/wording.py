@@ -99,16 +99,21 @@ def figure(name: str, value: float) -> str:
     return f"{cell(name, value)}{'' if unit in ('', '°') else ' '}{unit}"
 
 
+def figure_title(name: str) -> str:
+    """Of a metric, of a column such as ports.vswr, or of one row of it."""
+    *place, own = name.split(".")
+    return f"{label(own)} ({' '.join([label(place[0]).lower(), *place[1:]])})" if place else label(own)
+
+
 def verdict_cells(verdict: Verdict) -> tuple[str, str, str]:
     """The figure, its limit, and the value nearest to failing."""
-    limit, (table, _, name) = verdict.limit, verdict.limit.figure.rpartition(".")
-    title = f"{label(name)} ({label(table).lower()})" if table else label(name)
+    limit, name = verdict.limit, verdict.limit.figure.rpartition(".")[2]
     bounds = [
         f"{sign} {figure(name, bound)}" for sign, bound in (("≥", limit.min), ("≤", limit.max)) if bound is not None
     ]
     if verdict.value is None:
         return limit.figure, ", ".join(bounds), "no such value"
-    return title, ", ".join(bounds), figure(name, verdict.value)
+    return figure_title(limit.figure), ", ".join(bounds), figure(name, verdict.value)
 
 
 def figure_rows(metrics: Mapping[str, float], tables: Mapping[str, Table]) -> list[tuple[str, str]]:

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT
 
-from arraysmith.model.design import Design
+from arraysmith.model.design import REVIEW_KEYS, Design
 from arraysmith.model.errors import InputError
 from arraysmith.model.report_settings import ReportSettings
 from arraysmith.model.schema import settings_of
@@ -45,10 +45,12 @@ def _plain(model: BaseModel, brief: bool = False) -> dict[str, Any]:
             dumped[setting.name] = _plain(value)
         elif setting.form == "table":
             dumped[setting.name] = [_plain(row, brief=True) for row in value]
-        is_nothing = value == setting.default and (brief or value in ((), {}))
+        elif setting.form == "sections":
+            dumped[setting.name] = [_plain(section) for section in value]
+        is_nothing = value == setting.default and (brief or value in ((), {}) or setting.name == "pinned")
         if is_nothing and not setting.required:
             dumped.pop(setting.name, None)
-    for key in ("limits", "overlays"):  # read last, so written last
+    for key in REVIEW_KEYS:  # read last, so written last
         if key in dumped:
             dumped[key] = dumped.pop(key)
     return dumped
@@ -79,12 +81,18 @@ def _entry(key: str, value: Any) -> str:
 
 
 def _design_text(design: Design) -> str:
-    return "[[design]]\n" + "".join(f"{_entry(key, value)}\n" for key, value in _plain(design).items())
+    keys = _plain(design)
+    studies = [_table_text("[[design.studies]]", study) for study in keys.pop("studies", ())]
+    return "\n".join([_table_text("[[design]]", keys), *studies])
+
+
+def _table_text(heading: str, keys: dict[str, Any]) -> str:
+    return f"{heading}\n" + "".join(f"{_entry(key, value)}\n" for key, value in keys.items())
 
 
 def _report_text(report: ReportSettings) -> str:
-    entries = [f"{_entry(key, value)}\n" for key, value in _plain(report, brief=True).items()]
-    return "[report]\n" + "".join(entries) if entries else ""
+    keys = _plain(report, brief=True)
+    return _table_text("[report]", keys) if keys else ""
 
 
 def _revised_opening(text: str, before: ReportSettings, after: ReportSettings) -> str:
@@ -137,6 +145,8 @@ def _revise(table: MutableMapping[str, Any], before: dict[str, Any], after: dict
             isinstance(written, list) and isinstance(old, list) and len(written) == len(old) and _are_rows(old + value)
         ):
             _revise_rows(written, old, value)
+        elif key == "studies":
+            table[key] = tomlkit.parse("".join(f"\n{_table_text('[[studies]]', study)}" for study in value))[key]
         else:
             table[key] = tomlkit.value(_value_text(value))
 
@@ -156,6 +166,5 @@ def _revise_rows(written: list[Any], before: list[dict[str, Any]], after: list[d
     for index in reversed(range(len(new_rows), len(old_rows))):
         del written[index]
     for index in range(len(old_rows), len(new_rows)):
-        written.insert(
-            index, new_rows[index] if isinstance(written, AoT) else tomlkit.value(_value_text(new_rows[index]))
-        )
+        row = new_rows[index]
+        written.insert(index, row if isinstance(written, AoT) else tomlkit.value(_value_text(row)))

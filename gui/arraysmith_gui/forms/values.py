@@ -32,7 +32,7 @@ def typed_value(setting: Setting, text: str, shown: str) -> Any:
         return int(text) if re.fullmatch(r"[-+]?\d{1,18}", text) else text
     if setting.form == "flag":
         return {"yes": True, "no": False}.get(text.lower(), text)
-    if setting.form in ("number", "length") and re.fullmatch(r"[-+−]?[\d.,]+([eE][-+]?\d+)?", text):
+    if setting.form in ("number", "length", "amount") and re.fullmatch(r"[-+−]?[\d.,]+([eE][-+]?\d+)?", text):
         return f"{text} {written_unit(shown)}".strip()
     return text
 
