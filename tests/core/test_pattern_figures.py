@@ -5,7 +5,8 @@ import pytest
 from pytest import approx
 from scipy import optimize, special
 
-from arraysmith.fields import beams, layouts
+from arraysmith.fields import layouts
+from arraysmith.fields.beams import tapers
 from arraysmith.fields.directions import radial
 from arraysmith.fields.figures import key_figures, sampling_notices
 from arraysmith.fields.lobes import survey
@@ -81,10 +82,10 @@ def test_a_triangular_lattice_has_six_nearest_neighbours():
 
 
 @pytest.mark.parametrize(
-    ("taper", "edge"), [(beams.Gaussian(edge_db=12), -12), (beams.Cosine(edge_db=7), -7), (beams.Hamming(), -21.94)]
+    ("taper", "edge"), [(tapers.Gaussian(edge_db=12), -12), (tapers.Cosine(edge_db=7), -7), (tapers.Hamming(), -21.94)]
 )
 def test_tapers_fall_to_their_edge_level_along_each_axis(taper, edge):
-    weights = beams.beam_weights(layouts.Rectangular(size=(5, 3)).sites(1, 0), taper, None, 1).real.reshape(3, 5)
+    weights = tapers.amplitudes_of(taper, layouts.Rectangular(size=(5, 3)).sites(1, 0)).reshape(3, 5)
     assert 20 * np.log10([weights[1, 2], weights[1, 0], weights[0, 2], weights[2, 4]]) == approx(
         [0, edge, edge, 2 * edge], abs=0.01
     )

@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 
 import arraysmith
 from arraysmith.fields.lobes import survey
+from arraysmith.wire import prepared
 from arraysmith.wire.design import designs_of_deck
 from arraysmith.wire.mom import structure
 from arraysmith.wire.nec.writer import write_deck
@@ -117,12 +118,14 @@ def test_a_point_of_a_sweep_equals_a_solve_at_that_frequency():
 def test_the_mixed_precision_path_gives_what_lapack_does(drive, monkeypatch):
     array = design(sources=(), element={"type": "dipole"}, layout={"type": "triangular", "size": [8, 7]}, **drive)
     fast = arraysmith.solve(array)
-    assert not fast._retained[0].solver.pivoted
+    assert not prepared.prepare(array).solved.solver.pivoted
     found, s = impedances(fast), fast.network.s
+    assert impedances(arraysmith.solve(as_tables(array))) == approx(found, rel=1e-7)  # which solves for no port alone
     monkeypatch.setattr(structure, "_alive", {})
+    monkeypatch.setattr(prepared, "_alive", {})
     monkeypatch.setattr("arraysmith.numerics.symmetric._SMALL", 10**6)
     slow = arraysmith.solve(array)
-    assert slow._retained[0].solver.pivoted
+    assert prepared.prepare(array).solved.solver.pivoted
     assert found == approx(impedances(slow), rel=1e-7)
     assert s == approx(slow.network.s, abs=1e-8)
 

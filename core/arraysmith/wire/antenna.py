@@ -92,6 +92,14 @@ class Antenna:
     lines: tuple[Line, ...] = ()
     two_ports: tuple[TwoPort, ...] = ()
     notices: tuple[Notice, ...] = ()
+    array_ports: range = range(0)
+    """Those of the generated elements. The chassis has the ports that follow."""
+
+    def with_feeds(self, feeds: tuple[Feed, ...], notices: tuple[Notice, ...]) -> "Antenna":
+        """With other sources on the same segments, and more notices. It keeps all that has been worked out."""
+        other = replace(self, feeds=feeds, notices=self.notices + notices)
+        vars(other).update(vars(self) | vars(other))
+        return other
 
     @cached_property
     def first_segments(self) -> Indices:

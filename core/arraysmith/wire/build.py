@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from arraysmith.fields.beams import Uniform, beam_weights
-from arraysmith.fields.layouts import Sites
 from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.scene import Part
 from arraysmith.model.schema import variant_title
@@ -16,23 +14,36 @@ from arraysmith.wire.antenna import MOST_SEGMENTS, Antenna, Feed, Line, Lump, Sp
 from arraysmith.wire.chassis import Chassis, GroundPlane
 from arraysmith.wire.design import WireDesign
 from arraysmith.wire.elements import Element, Monopole
+from arraysmith.wire.feeding import feed, sites_of
 from arraysmith.wire.mounting import mount
 from arraysmith.wire.rows import TransmissionLine, TwoPortNetwork, WireLoad
 
 
 def build_antenna(design: WireDesign) -> Antenna:
+    """With its beam on the sources. Nulls and synthesis solve the structure, unless a result holds it."""
+    if design.needs_response:
+        from arraysmith.wire.prepared import prepare
+
+        return prepare(design).feeding(design).fed(design.frequency)
+    return feed(design, assemble(design)).fed(design.frequency)
+
+
+def assemble(design: WireDesign) -> Antenna:
+    """With a weight of 1 on every element."""
     _refuse_too_many(sum(wire.segments for wire in design.wires), "wires")
     antenna = _table_of_wires(design)
     if design.deck is not None:
         antenna = antenna.followed_by(design.deck.read().antenna)
+    first = len(design.sources) + len(antenna.feeds)
     if design.element is not None:
         antenna = antenna.followed_by(_array(design, design.element))
+    array_ports = range(first, len(design.sources) + len(antenna.feeds))
     if design.chassis is not None:
         antenna = antenna.followed_by(_on_chassis(design, design.chassis))
     _refuse_too_many(antenna.segment_count, "wires")
     antenna = _with_circuits(design, antenna)
     _refuse_shared_ports(antenna)
-    return replace(antenna, notices=(*antenna.notices, *_unused_settings(design)))
+    return replace(antenna, notices=(*antenna.notices, *_other_ground(design)), array_ports=array_ports)
 
 
 def _refuse_too_many(segments: int, key: str) -> None:
@@ -58,9 +69,8 @@ def _array(design: WireDesign, element: Element) -> Antenna:
     shape = element.shape(wavelength)
     wires = len(shape.ends)
     _refuse_too_many(count * wires * element.segments, "layout")
-    sites = design.layout.sites(wavelength, math.radians(design.steer.phi) if design.steer else 0.0)
-    flat = (shape.ends[..., 0] + 1j * shape.ends[..., 1]) * np.exp(1j * sites.turns)[:, None, None]
-    ends = np.stack([flat.real, flat.imag, np.broadcast_to(shape.ends[..., 2], flat.shape)], axis=-1)
+    sites = sites_of(design)
+    ends = np.einsum("nab,wpb->nwpa", sites.rotations, shape.ends)
     origins = [
         Part(", ".join([f"element {site + 1}", *shape.names[wire : wire + 1]]), "element")
         for site in range(count)
@@ -69,12 +79,12 @@ def _array(design: WireDesign, element: Element) -> Antenna:
     feeds = [
         Feed(
             (site * wires + wire) * element.segments + segment,
-            complex(weight * drive),
+            complex(drive),
             design.drive == "current",
             design.source_resistance or 0,
             Part(origins[site * wires + wire].label, "drive"),
         )
-        for site, weight in enumerate(beam_weights(sites, design.taper, design.steer, wavelength))
+        for site in range(count)
         for wire, segment, drive in shape.feeds
     ]
     return Antenna(
@@ -90,11 +100,8 @@ def _on_chassis(design: WireDesign, chassis: Chassis) -> Antenna:
     if isinstance(chassis, GroundPlane) and not design.ground.connects_wires:
         raise InputError("the chassis is the ground, so choose one that connects wires", key="ground")
     antenna = mount(chassis, design.wavelength).antenna
-    places = antenna.segment_centres[[feed.segment for feed in antenna.feeds]]
-    weights = beam_weights(Sites(places, np.zeros(len(places)), ()), Uniform(), design.steer, design.wavelength)
     source: dict[str, Any] = {"is_current": design.drive == "current", "impedance": design.source_resistance or 0}
-    feeds = zip(antenna.feeds, weights.tolist(), strict=True)
-    return replace(antenna, feeds=tuple(replace(feed, value=feed.value * weight, **source) for feed, weight in feeds))
+    return replace(antenna, feeds=tuple(replace(each, **source) for each in antenna.feeds))
 
 
 def _segment(antenna: Antenna, wire: int, segment: int | None, wire_key: str, segment_key: str) -> int:
@@ -174,30 +181,18 @@ def _with_circuits(design: WireDesign, antenna: Antenna) -> Antenna:
 
 def _refuse_shared_ports(antenna: Antenna) -> None:
     taken: dict[int, Feed] = {}
-    for feed in antenna.feeds:
-        if (first := taken.setdefault(feed.segment, feed)) is not feed:
-            wire, segment = antenna.address(feed.segment)
+    for each in antenna.feeds:
+        if (first := taken.setdefault(each.segment, each)) is not each:
+            wire, segment = antenna.address(each.segment)
             raise InputError(
-                f"segment {segment} of wire {wire} has two sources: {first.origin.label} and {feed.origin.label}",
+                f"segment {segment} of wire {wire} has two sources: {first.origin.label} and {each.origin.label}",
                 key=first.origin.key,
             )
 
 
-def _unused_settings(design: WireDesign) -> list[Notice]:
-    notices = []
-    if design.element is None:
-        unused = {
-            "layout": design.layout.elements > 1,
-            "taper": not isinstance(design.taper, Uniform),
-        }
-        if design.chassis is None:
-            unused["steer"] = design.steer is not None
-            unused["drive"] = design.drive != "voltage"
-            unused["source_resistance"] = design.source_resistance is not None
-        if keys := [key for key, is_set in unused.items() if is_set]:
-            names = ", ".join(key.replace("_", " ") for key in keys)
-            notices.append(Notice(f"These apply only to generated elements, and there are none: {names}.", keys[0]))
-    if design.deck is not None and (asked := design.deck.read().settings["ground"]) != design.ground:
-        name = variant_title(type(asked))
-        notices.append(Notice(f"The design's ground is used in place of the one in the deck ({name}).", "ground"))
-    return notices
+def _other_ground(design: WireDesign) -> list[Notice]:
+    if design.deck is None or (asked := design.deck.read().settings["ground"]) == design.ground:
+        return []
+    return [
+        Notice(f"The design's ground is used in place of the one in the deck ({variant_title(type(asked))}).", "ground")
+    ]

@@ -5,9 +5,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from arraysmith.doa.design import GROUP, DirectionFinding
-from arraysmith.fields.beams import Steering, Taper, Uniform
-from arraysmith.fields.layouts import Layout, Single
-from arraysmith.model.design import Conductivity, Count, Design, Model, Number, Ohms, Sweep, setting
+from arraysmith.fields.beams import BEAM_PAGES, ArrayDesign
+from arraysmith.fields.layouts import Single
+from arraysmith.formats.site_table import AnyLayout
+from arraysmith.model.design import Conductivity, Count, Model, Number, Ohms, Sweep, setting
 from arraysmith.model.errors import InputError
 from arraysmith.wire.chassis import Chassis
 from arraysmith.wire.elements import Element
@@ -45,10 +46,10 @@ class Deck(Model):
         return hash((self.text, self.run, tuple(sorted(self.variables.items()))))
 
 
-class WireDesign(Design):
+class WireDesign(ArrayDesign):
     """Wires are numbered through the table, the deck, the generated array and the chassis. Ports follow that order."""
 
-    pages = ("Array", "Chassis", "Wires", "NEC deck", "Excitation", "Loads and lines", "Ground", "Direction finding")
+    pages = ("Array", "Chassis", "Wires", "NEC deck", *BEAM_PAGES, "Loads and lines", "Ground", "Direction finding")
 
     kind: Literal["wire"] = "wire"
     reference_impedance: Ohms = setting(
@@ -62,14 +63,12 @@ class WireDesign(Design):
     element: Annotated[Element, _BY_TYPE] | None = setting(
         "Element", "What stands at each site of the layout.", None, page="Array", blank="None"
     )
-    layout: Annotated[Layout, _BY_TYPE] = setting("Layout", "Where the elements stand.", Single(), page="Array")
+    layout: Annotated[AnyLayout, _BY_TYPE] = setting("Layout", "Where the elements stand.", Single(), page="Array")
 
     chassis: Annotated[Chassis, _BY_TYPE] | None = setting(
         "Chassis", "Metal that carries monopoles and PIFAs.", None, page="Chassis", blank="None"
     )
 
-    taper: Annotated[Taper, _BY_TYPE] = setting("Taper", "The elements' amplitudes.", Uniform(), page="Excitation")
-    steer: Steering | None = setting("Steer", "Phases the elements toward a direction.", None, page="Excitation")
     drive: Literal["voltage", "current"] = setting(
         "Drive", "Whether the weights are the sources' volts or amperes.", "voltage", page="Excitation"
     )
@@ -103,6 +102,11 @@ class WireDesign(Design):
     direction_finding: DirectionFinding | None = setting(
         "Direction finding", "Receive with the ports, and find where waves come from.", None, page="Direction finding"
     )
+
+    @property
+    def frequencies(self) -> list[float]:
+        """The design's own, and then those of the sweep."""
+        return [self.frequency, *(self.sweep.frequencies() if self.sweep else ())]
 
     def suggestion(self, key: str) -> Any:
         if key == GROUP:

@@ -8,16 +8,13 @@ from arraysmith.fields.lobes import Survey, survey
 from arraysmith.model.constants import SPEED_OF_LIGHT
 from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.pattern import decibels
-from arraysmith.model.progress import Progress, portion
+from arraysmith.model.progress import Progress
 from arraysmith.model.quantities import format_quantity
 from arraysmith.wire.antenna import Antenna
 from arraysmith.wire.checks import notice_on
-from arraysmith.wire.design import WireDesign
-from arraysmith.wire.ground import Soil, screen_of
-from arraysmith.wire.mom.fill import Medium
+from arraysmith.wire.ground import Soil
 from arraysmith.wire.mom.radiation import far_field
-from arraysmith.wire.mom.structure import State, Structure, solve_structure
-from arraysmith.wire.topology import Topology
+from arraysmith.wire.mom.structure import PortResponse, State, Structure
 
 _BALANCE_TOLERANCE = 0.02
 _LARGEST_SOLVE_ERROR = 1e-4
@@ -49,9 +46,8 @@ class OperatingPoint:
         return {"gain_dbi": figures["gain_dbi"], "realized_gain_dbi": realised, **figures, **added}
 
     def _available_power(self) -> float:
-        """What the sources could give to matched loads. An ideal source counts as having the reference impedance."""
-        own = np.array([feed.impedance for feed in self.antenna.feeds], complex)
-        behind = np.where(own.real > 0, own, self.structure.reference)
+        """What the sources could give to matched loads."""
+        behind = self.structure.behind(self.antenna.feeds)
         return float(
             (np.abs(self.state.port_voltages + behind * self.state.port_currents) ** 2 / (8 * behind.real)).sum()
         )
@@ -91,16 +87,16 @@ class OperatingPoint:
 
 
 def operate(
-    design: WireDesign, antenna: Antenna, topology: Topology, frequency: float, progress: Progress
+    antenna: Antenna, structure: Structure, progress: Progress, ports: PortResponse | None = None
 ) -> OperatingPoint:
-    medium = Medium(2 * np.pi * frequency / SPEED_OF_LIGHT, design.ground, screen_of(design.ground, design.wavelength))
-    structure = solve_structure(antenna, topology, medium, design.reference_impedance, portion(progress, 0, 0.9))
-    state = structure.drive(antenna.feeds)
+    if not any(feed.value for feed in antenna.feeds):
+        raise InputError("every source has an amplitude of 0", key=antenna.feeds[0].origin.key)
+    medium, state = structure.medium, structure.drive(antenna.feeds, ports)
     if not np.isfinite(state.coefficients).all() or np.abs(state.coefficients).max() < 1e-100:
         raise InputError("the sources drive no current into the wires", key=antenna.feeds[0].origin.key)
     accepted = state.accepted_power
     pattern = far_field(structure.mesh, medium, state.coefficients, accepted if accepted > 0 else 1e-200)
-    grid = survey(pattern, portion(progress, 0.9, 1))
+    grid = survey(pattern, progress)
     if not grid.radiated_share > 0:
         raise InputError("the currents cancel, and nothing is radiated", key=antenna.feeds[0].origin.key)
     if accepted <= 0:

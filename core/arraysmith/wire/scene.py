@@ -40,10 +40,10 @@ def geometry_scene(antenna: Antenna, over_ground: bool) -> Scene:
     )
 
 
-def current_scene(antenna: Antenna, over_ground: bool, mesh: Mesh, coefficients: Complexes) -> Scene:
+def current_scene(geometry: Scene, antenna: Antenna, mesh: Mesh, coefficients: Complexes) -> Scene:
     currents = (mesh.expansion @ coefficients).reshape(-1, 2)
     rods = Rods(mesh.ends, mesh.radii, antenna.wire_of[mesh.segments], currents)
-    return replace(geometry_scene(antenna, over_ground), rods=rods)
+    return replace(geometry, rods=rods)
 
 
 def sheet_current_views(design: WireDesign, scene: Scene) -> dict[str, Scene]:

@@ -11,6 +11,7 @@ from arraysmith.doa.design import GROUP
 from arraysmith.doa.manifold import Manifold
 from arraysmith.doa.solve import estimate_seconds, with_directions
 from arraysmith.fields import ports
+from arraysmith.fields.beams.views import with_beam
 from arraysmith.fields.cuts import uv_sheet
 from arraysmith.fields.figures import key_figures, sampling_notices
 from arraysmith.model.constants import SPEED_OF_LIGHT
@@ -23,16 +24,17 @@ from arraysmith.model.result import Result, Table
 from arraysmith.model.scene import Preview
 from arraysmith.wire import diversity, receiving
 from arraysmith.wire.antenna import Antenna
-from arraysmith.wire.build import build_antenna
-from arraysmith.wire.checks import check_model
 from arraysmith.wire.design import WireDesign
+from arraysmith.wire.feeding import Feeding, feed
 from arraysmith.wire.mom.mesh import estimate_unknowns
-from arraysmith.wire.mom.structure import Structure, refuse_if_too_large
+from arraysmith.wire.mom.structure import Structure
 from arraysmith.wire.operating import operate
-from arraysmith.wire.scene import current_scene, geometry_scene, sheet_current_views
+from arraysmith.wire.prepared import Prepared, prepare
+from arraysmith.wire.scene import current_scene, sheet_current_views
 from arraysmith.wire.sweep import sweep
 from arraysmith.wire.tables import current_table, port_table
-from arraysmith.wire.topology import Topology, connect
+
+_MANY_PORTS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,24 +46,24 @@ class _Transmitting:
     result: Result
 
 
-_alive: weakref.WeakValueDictionary[WireDesign, _Transmitting] = weakref.WeakValueDictionary()
+_alive: weakref.WeakValueDictionary[tuple[Prepared, WireDesign], _Transmitting] = weakref.WeakValueDictionary()
 
 
 def preview(design: WireDesign) -> Preview:
-    antenna = build_antenna(design)
-    scene = geometry_scene(antenna, design.ground.present)
+    prepared = prepare(design)
+    antenna, scene = prepared.antenna, prepared.scene
     try:
-        topology, notices = _prepare(design, antenna)
-        _check_reception(design, antenna)
+        topology = prepared.topology
+        notices = [*prepared.notices, *_checked_feeding(design, antenna).notices]
     except InputError as error:
         parts = tuple(wire for wire, origin in enumerate(antenna.origins) if origin.key == error.key)
         return Preview(scene, antenna.notices, _summary(antenna), 0, Notice(f"{error.reason}.", error.key, parts))
-    frequencies = _frequencies(design)
+    frequencies = design.frequencies
     unknowns = estimate_unknowns(antenna, topology, 2 * np.pi * max(frequencies) / SPEED_OF_LIGHT)
     each = 0.03 + (unknowns / 3500) ** 3 + (unknowns / (2500 if design.ground.present else 6000)) ** 2
-    seconds = len(frequencies) * each
+    seconds = (len(frequencies) - (prepared.solved is not None)) * each + 0.03
     if (finding := design.direction_finding) is not None:
-        seconds *= _without_reception(design) not in _alive
+        seconds *= (prepared, _without_reception(design)) not in _alive
         seconds += estimate_seconds(finding, len(antenna.feeds), each)
     return Preview(scene, tuple(notices), _summary(antenna), seconds)
 
@@ -74,16 +76,17 @@ def solve(design: WireDesign, progress: Progress) -> Result:
 
 
 def _without_reception(design: WireDesign) -> WireDesign:
-    return design.model_copy(update={GROUP: None})
+    return design.as_solved().model_copy(update={GROUP: None})
 
 
 def _receive(design: WireDesign, progress: Progress) -> Result:
     finding, plain = design.direction_finding, _without_reception(design)
     assert finding is not None
     share = 0.1 if finding.accuracy else 0.7
-    solved = _alive.get(plain)
+    key = prepare(design), plain
+    solved = _alive.get(key) if design.weights_file is None else None  # the file may have changed
     if solved is None:
-        solved = _alive[plain] = _transmit(design, portion(progress, 0, share))
+        solved = _alive[key] = _transmit(design, portion(progress, 0, share))
     _check_reception(design, solved.antenna)
     loads = finding.loads(len(solved.antenna.feeds), design.reference_impedance)
     manifold = receiving.manifold_of(solved.antenna, solved.structure, loads, portion(progress, share, share + 0.1))
@@ -91,15 +94,23 @@ def _receive(design: WireDesign, progress: Progress) -> Result:
 
     def respaced(spacing: float, report: Progress) -> tuple[Manifold, list[Notice]]:
         other = receiving.respaced(plain, spacing)
-        antenna = build_antenna(other)
-        topology, notices = _prepare(other, antenna)
-        point = operate(other, antenna, topology, other.frequency, portion(report, 0, 0.7))
-        fresh = [notice for notice in notices if notice not in warnings]
-        return receiving.manifold_of(antenna, point.structure, loads, portion(report, 0.7, 1)), fresh
+        other_way = prepare(other)
+        fresh = [notice for notice in other_way.notices if notice not in warnings]
+        structure = other_way.structure(other.frequency, portion(report, 0, 0.7))
+        return receiving.manifold_of(other_way.antenna, structure, loads, portion(report, 0.7, 1)), fresh
 
     result = replace(solved.result, design=design, warnings=tuple(warnings), _retained=solved)
     result = replace(result, _sheets=lambda: solved.result.sheets, _views=lambda: solved.result.views)
     return with_directions(result, finding, manifold, respaced, portion(progress, share + 0.1, 1))
+
+
+def _checked_feeding(design: WireDesign, antenna: Antenna) -> Feeding:
+    """Finds the faults of the beam and of direction finding that need no solve."""
+    feeding = feed(design, antenna)
+    if not feeding.at(design.frequency).any():
+        raise InputError("every source has an amplitude of 0", key=antenna.feeds[0].origin.key)
+    _check_reception(design, antenna)
+    return feeding
 
 
 def _check_reception(design: WireDesign, antenna: Antenna) -> None:
@@ -111,14 +122,22 @@ def _check_reception(design: WireDesign, antenna: Antenna) -> None:
 
 
 def _transmit(design: WireDesign, progress: Progress) -> _Transmitting:
-    antenna = build_antenna(design)
-    topology, notices = _prepare(design, antenna)
-    _check_reception(design, antenna)
-    share = 1 / len(_frequencies(design))
-    point = operate(design, antenna, topology, design.frequency, portion(progress, 0, share))
-    structure, count = point.structure, len(antenna.feeds)
+    prepared = prepare(design)
+    notices = prepared.notices
+    feeding, count = _checked_feeding(design, prepared.antenna), len(prepared.antenna.feeds)
+    share = 1 / len(design.frequencies)
+    cuts = share * np.array([0.3, 0.4, 0.95, 1] if design.synthesis else [0.6, 0.9, 0.9, 1])
+    structure = prepared.structure(design.frequency, portion(progress, 0, cuts[0]))
+    response = None
+    if (feeding.beam or design.weights_file) and (count >= _MANY_PORTS or design.needs_response):
+        response = structure.port_response(prepared.antenna.feeds, portion(progress, *cuts[:2]))
+    if design.needs_response:
+        feeding = prepared.feeding(design, portion(progress, *cuts[1:3]))
+    antenna = feeding.fed(design.frequency)
+    point = operate(antenna, structure, portion(progress, *cuts[2:]), response)
     metrics = {**point.with_power_figures(key_figures(point.grid)), "unknowns": structure.mesh.unknowns}
-    tables = {"ports": port_table(point), "currents": current_table(point, topology)}
+    tables = {"ports": port_table(point), "currents": current_table(point, prepared.topology)}
+    positions = antenna.segment_centres[[each.segment for each in antenna.feeds]]
     if count <= ports.MOST_TABLED_PORTS:
         tables["coupling"] = ports.coupling_table(structure.network)
     embedded: Callable[[int], Pattern] = functools.partial(receiving.embedded_pattern, structure, antenna.feeds)
@@ -130,14 +149,14 @@ def _transmit(design: WireDesign, progress: Progress) -> _Transmitting:
     retained = [structure]
     networks: dict[float, Network] = {}
     if design.sweep:
-        swept, networks = sweep(design, antenna, topology, doubts, retained, portion(progress, share, 1))
+        swept, networks = sweep(prepared, feeding, doubts, retained, portion(progress, share, 1))
         tables |= swept
-    scene = current_scene(antenna, design.ground.present, structure.mesh, point.state.coefficients)
+    scene = current_scene(prepared.scene, antenna, structure.mesh, point.state.coefficients)
     result = Result(
         design,
         metrics,
         tables,
-        (*notices, *doubts.values(), *sampling_notices(point.grid)),
+        (*notices, *feeding.notices, *doubts.values(), *sampling_notices(point.grid)),
         scene,
         point.grid.pattern,
         networks,
@@ -145,37 +164,14 @@ def _transmit(design: WireDesign, progress: Progress) -> _Transmitting:
         _network=lambda: structure.network,
         _embedded=embedded,
         _sheets=functools.partial(_sheets, design, metrics, tables, point.grid.pattern, structure, embedded, networks),
-        _retained=retained,
+        _retained=(prepared, retained),
     )
-    return _Transmitting(antenna, structure, result)
-
-
-def _frequencies(design: WireDesign) -> list[float]:
-    return [design.frequency, *(design.sweep.frequencies() if design.sweep else ())]
+    return _Transmitting(antenna, structure, with_beam(result, positions, feeding.at(design.frequency)))
 
 
 def _summary(antenna: Antenna) -> str:
     counts = {"wire": len(antenna.counts), "segment": antenna.segment_count, "port": len(antenna.feeds)}
     return ", ".join(f"{count:,} {noun}{'' if count == 1 else 's'}" for noun, count in counts.items())
-
-
-def _prepare(design: WireDesign, antenna: Antenna) -> tuple[Topology, list[Notice]]:
-    """Refuses what cannot be solved, before anything large is allocated."""
-    if not antenna.segment_count:
-        raise InputError("there is nothing to solve yet: choose an element, or add wires", key="element")
-    topology = connect(antenna, design.ground)
-    if not antenna.feeds:
-        how = "add an EX card to the deck, or a row to the sources" if design.deck else "add a row to the sources"
-        if design.chassis is not None:
-            raise InputError("the chassis has no antenna: add a monopole or a PIFA", key="chassis.monopoles")
-        raise InputError(f"the antenna has no source: {how}", key="sources")
-    if not any(feed.value for feed in antenna.feeds):
-        raise InputError("every source has an amplitude of 0", key=antenna.feeds[0].origin.key)
-    if len({topology.originals[segment] for segment in antenna.terminals}) < len(antenna.terminals):
-        raise InputError("two sources or lines are connected to wires that lie on top of each other", key="sources")
-    wavelengths = [SPEED_OF_LIGHT / frequency for frequency in _frequencies(design)]
-    refuse_if_too_large(antenna, topology, 2 * np.pi / min(wavelengths))
-    return topology, check_model(antenna, topology, design.ground, wavelengths)
 
 
 def _sheets(

@@ -3,20 +3,30 @@
 import numpy as np
 
 from arraysmith.fields import ports
+from arraysmith.model.constants import Reals
 from arraysmith.model.result import Table
 from arraysmith.wire.mom.radiation import currents_along
 from arraysmith.wire.operating import OperatingPoint
 from arraysmith.wire.topology import Topology
 
 
+def match_columns(point: OperatingPoint) -> dict[str, Reals]:
+    """An element that is switched off only receives, so it has no active impedance."""
+    columns = ports.match_columns(point.state.port_voltages, point.state.port_currents, point.structure.reference)
+    idle = np.array([not feed.value for feed in point.antenna.feeds])
+    idle[: point.antenna.array_ports.start] = False
+    return {name: np.where(idle, np.nan, column) for name, column in columns.items()}
+
+
 def port_table(point: OperatingPoint) -> Table:
     voltages, currents = point.state.port_voltages, point.state.port_currents
-    wires, segments = np.array([point.antenna.address(feed.segment) for feed in point.antenna.feeds]).T
+    fed = np.array([feed.segment for feed in point.antenna.feeds])
+    wires = point.antenna.wire_of[fed]
     return {
         "port": np.arange(1, len(wires) + 1),
-        "wire": wires,
-        "segment": segments,
-        **ports.match_columns(voltages, currents, point.structure.reference),
+        "wire": wires + 1,
+        "segment": fed - point.antenna.first_segments[wires] + 1,
+        **match_columns(point),
         "voltage_v": np.abs(voltages),
         "voltage_phase_deg": np.degrees(np.angle(voltages)),
         "current_a": np.abs(currents),

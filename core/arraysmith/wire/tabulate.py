@@ -20,7 +20,7 @@ def as_tables(design: WireDesign) -> WireDesign:
     antenna = build_antenna(design)
     digits = 12 - math.floor(math.log10(abs(antenna.ends).max(initial=1e-12)))
     cleared = dict.fromkeys(
-        ["element", "layout", "chassis", "taper", "steer", "drive", "source_resistance", "deck", "conductivity"]
+        [*design.weight_keys(), "element", "layout", "chassis", "drive", "source_resistance", "deck", "conductivity"]
     )
     wires = [
         {"start": start, "end": end, "radius": _tidy(radius), "segments": count}

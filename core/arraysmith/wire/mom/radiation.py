@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from arraysmith.fields.directions import phi_hat, radial, theta_hat
+from arraysmith.fields.directions import angles, phi_hat, radial, theta_hat
 from arraysmith.model.constants import ETA_0, Complexes, Reals
 from arraysmith.model.pattern import Pattern
 from arraysmith.numerics.plane_waves import plane_wave_sum
@@ -50,18 +50,50 @@ def far_field(mesh: Mesh, medium: Medium, coefficients: Complexes, power: float)
     return Pattern(evaluate, power, radius, width, medium.ground.present, _plane_normal(points))
 
 
+def basis_fields(mesh: Mesh, medium: Medium, directions: Reals) -> Complexes:
+    """E_θ and E_φ of each basis function on its own, as `far_field` gives them: (directions, 2, unknowns)."""
+    k, (nodes, weights) = medium.wavenumber, gauss(3)
+    shares, angle = (1 + nodes) / 2, k * mesh.lengths[:, None]
+    positions = k * (mesh.ends[:, :1] * (1 - shares[:, None]) + mesh.ends[:, 1:] * shares[:, None])
+    strengths = np.sin(angle[..., None] * np.stack([1 - shares, shares], axis=1))  # (pieces, points, ends)
+    strengths *= (angle * weights / 2 / np.sin(angle))[..., None]
+    theta, phi = angles(directions)
+    polarisations = np.stack([theta_hat(theta, phi), phi_hat(phi)], axis=1)
+
+    def radiated(points: Reals, tangents: Reals, factors: Any = 1) -> Complexes:
+        waves = np.exp(1j * (directions @ points.reshape(-1, 3).T))[:, None] * factors
+        waves = waves.reshape(*waves.shape[:2], -1, 3, 1)
+        return (polarisations @ tangents.T)[..., None] * sum(waves[..., i, :] * strengths[:, i] for i in range(3))
+
+    at_ends = radiated(positions, mesh.tangents)
+    if medium.ground.present:
+        images = positions * _MIRROR
+        factors = _reflection(medium, images.reshape(-1, 3), directions).swapaxes(0, 1)
+        at_ends += radiated(images, -mesh.tangents * _MIRROR, factors)
+        at_ends[directions[:, 2] < -1e-12] = 0
+    fields = at_ends.reshape(2 * len(directions), -1) @ mesh.expansion
+    return -1j * ETA_0 / (4 * np.pi) * fields.reshape(len(directions), 2, -1)
+
+
+def _reflection(medium: Medium, images: Reals, directions: Reals) -> Complexes:
+    """The ground's factors on the images' fields, as (2, directions, images), or 1 wide where all are alike."""
+    cosine = np.abs(directions[:, 2:])
+    if medium.screen is None:
+        return np.array(medium.reflection(cosine)) if isinstance(medium.ground, Soil) else np.ones((1, 1, 1), complex)
+    # Each ray meets the ground at its own distance from the screen's hub.
+    slopes = directions[:, :2] / np.maximum(cosine, 1e-12)
+    bounces = np.linalg.norm(images[:, :2] - slopes[:, None] * images[:, 2:], axis=2) / medium.wavenumber
+    return np.array(medium.reflection(cosine, bounces))
+
+
 def _reflected(medium: Medium, images: Reals, moments: Complexes, directions: Reals, polarisations: Reals) -> Complexes:
-    cosine = np.abs(directions[:, 2])
     if medium.screen is None:
         field = (polarisations * plane_wave_sum(images, moments, directions)).sum(axis=2)
-        return field * np.array(medium.reflection(cosine)) if isinstance(medium.ground, Soil) else field
-    # Each ray meets the ground at its own distance from the screen's hub.
+        return field * _reflection(medium, images, directions)[..., 0]
     field = np.empty((2, len(directions)), complex)
-    slopes = directions[:, :2] / np.maximum(cosine, 1e-12)[:, None]
     batch = max(1, 200_000 // len(images))
     for rays in (slice(first, first + batch) for first in range(0, len(directions), batch)):
-        bounces = np.linalg.norm(images[:, :2] - slopes[rays, None] * images[:, 2:], axis=2) / medium.wavenumber
-        waves = np.array(medium.reflection(cosine[rays, None], bounces)) * np.exp(1j * directions[rays] @ images.T)
+        waves = _reflection(medium, images, directions[rays]) * np.exp(1j * directions[rays] @ images.T)
         field[:, rays] = (polarisations[:, rays] * (waves @ moments)).sum(axis=2)
     return field
 

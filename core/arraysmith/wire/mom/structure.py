@@ -14,7 +14,7 @@ from scipy import sparse
 from arraysmith.model.constants import SPEED_OF_LIGHT, Complexes
 from arraysmith.model.errors import InputError
 from arraysmith.model.network import Network
-from arraysmith.model.progress import Progress, portion
+from arraysmith.model.progress import Progress, portion, silent
 from arraysmith.model.quantities import format_quantity
 from arraysmith.numerics.symmetric import BYTES_AN_ENTRY, SymmetricSolver
 from arraysmith.wire.antenna import Antenna, Feed
@@ -27,6 +27,7 @@ from arraysmith.wire.topology import Topology
 _MEMORY_SHARE = 0.8
 _MOST_CORRECTIONS = 8
 _SETTLED = 1e-9
+_PRODUCTS_A_STEP = 4e8  # about a third of a second
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,30 @@ class State:
         return float(np.vdot(self.port_currents, self.port_voltages).real / 2)
 
 
+@dataclass(frozen=True, eq=False)
+class PortResponse:
+    """Column n of each matrix is the state with a value of 1 at source n, and 0 at the others."""
+
+    unknowns: Complexes
+    """Of the circuit."""
+    terminal_voltages: Complexes
+    voltages: Complexes
+    currents: Complexes
+    behind: Complexes
+    """The impedance behind each port."""
+
+    @cached_property
+    def accepted(self) -> Complexes:
+        """The Hermitian form of the sources' values that gives the accepted power."""
+        product = self.currents.conj().T @ self.voltages
+        return (product + product.conj().T) / 4
+
+    @cached_property
+    def available(self) -> Complexes:
+        waves = (self.voltages + self.behind[:, None] * self.currents) / np.sqrt(8 * self.behind.real[:, None])
+        return waves.conj().T @ waves
+
+
 @dataclass(eq=False)
 class Structure:
     mesh: Mesh
@@ -53,6 +78,8 @@ class Structure:
     circuit: Circuit
     reference: float
     _rough_inverse: tuple[bytes, Complexes] | None = field(default=None, repr=False)
+    _terminal_currents: Complexes | None = field(default=None, repr=False)
+    _port_response: tuple[bytes, PortResponse] | None = field(default=None, repr=False)
 
     @cached_property
     def admittances(self) -> Complexes:
@@ -70,13 +97,45 @@ class Structure:
         unknowns = _inverted(self.circuit.with_sources(self.admittances, *weights))[:, ports]
         return Network(unknowns[ports], self.circuit.with_antenna(self.admittances)[ports] @ unknowns, self.reference)
 
-    def drive(self, feeds: Sequence[Feed]) -> State:
-        """The state with these sources at the ports."""
+    def terminal_currents(self, progress: Progress) -> Complexes:
+        """The coefficients with 1 V across each terminal and the others shorted, as (unknowns, terminals)."""
+        if self._terminal_currents is None:
+            unknowns, terminals = self.gaps.shape
+            currents = np.empty((unknowns, terminals), complex)
+            batch = max(8, int(_PRODUCTS_A_STEP / unknowns**2))
+            for first in range(0, terminals, batch):
+                progress("Solving the ports", first / terminals)
+                currents[:, first : first + batch] = self.solver.solve(self.gaps[:, first : first + batch].toarray())
+            self._terminal_currents = currents
+        return self._terminal_currents
+
+    def port_response(self, feeds: Sequence[Feed], progress: Progress) -> PortResponse:
+        """It depends on the sources' types and impedances, and not on their values."""
+        weights = np.array([_source_weights(feed) for feed in feeds], complex).T
+        known = self._port_response
+        if known is None or known[0] != weights.tobytes():
+            circuit, admittances = self.circuit, self.gaps.T @ self.terminal_currents(progress)
+            unknowns = _inverted(circuit.with_sources(admittances, *weights))[:, circuit.ports]
+            currents = circuit.with_antenna(admittances)[circuit.ports] @ unknowns
+            states = unknowns, unknowns[: circuit.terminals], unknowns[circuit.ports], currents
+            known = self._port_response = weights.tobytes(), PortResponse(*states, self.behind(feeds))
+        return known[1]
+
+    def behind(self, feeds: Sequence[Feed]) -> Complexes:
+        """The impedances that available power refers to. An ideal source counts as having the reference impedance."""
+        own = np.array([feed.impedance for feed in feeds], complex)
+        return np.where(own.real > 0, own, self.reference)
+
+    def drive(self, feeds: Sequence[Feed], ports: PortResponse | None = None) -> State:
+        """The state with these sources at the ports. Their `port_response` saves all solving."""
         circuit, terminals = self.circuit, slice(self.circuit.terminals)
         weights = np.array([_source_weights(feed) for feed in feeds], complex).T
-        values = np.zeros(len(circuit.matrix), complex)
+        values: Complexes = np.zeros(len(circuit.matrix), complex)
         values[circuit.ports] = [feed.value for feed in feeds]
-        if len(feeds) == len(values) and not weights[1].any():  # ideal sources set every terminal's voltage
+        if ports is not None:
+            unknowns: Complexes = ports.unknowns @ values[circuit.ports]
+            coefficients: Complexes = self.terminal_currents(silent) @ unknowns[terminals]
+        elif len(feeds) == len(values) and not weights[1].any():  # ideal sources set every terminal's voltage
             unknowns, coefficients = values, self.solver.solve(self.gaps @ values)
         else:
             unknowns, coefficients = self._settle(values, weights)

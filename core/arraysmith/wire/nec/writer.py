@@ -13,8 +13,7 @@ from arraysmith.wire.build import build_antenna
 from arraysmith.wire.design import WireDesign
 from arraysmith.wire.ground import Soil, screen_of
 from arraysmith.wire.mom.loading import coat_elastance, lump_impedance
-from arraysmith.wire.operating import operate
-from arraysmith.wire.topology import connect
+from arraysmith.wire.prepared import prepare
 
 _GROUND_TYPES = {"finite": 0, "perfect": 1, "sommerfeld": 2, "mininec": 3}
 
@@ -25,7 +24,8 @@ def write_deck(design: WireDesign) -> str:
     if not antenna.segment_count:
         raise InputError("there are no wires to write", key="wires")
     frozen = (
-        any(feed.is_current or feed.impedance for feed in antenna.feeds)
+        design.steer_by == "delay"
+        or any(feed.is_current or feed.impedance for feed in antenna.feeds)
         or any(lump.coil_q or lump.reactance for lump in antenna.lumps if lump.coil_q or lump.circuit == "parallel")
         or any(lump.reactance and (lump.inductance or lump.capacitance) for lump in antenna.lumps)
     )
@@ -105,9 +105,7 @@ def _links(antenna: Antenna) -> Iterator[str]:
 def _sources(design: WireDesign, antenna: Antenna, frozen: bool) -> Iterator[str]:
     voltages = np.array([feed.value for feed in antenna.feeds], complex)
     if frozen and voltages.any():
-        voltages = operate(
-            design, antenna, connect(antenna, design.ground), design.frequency, silent
-        ).state.port_voltages
+        voltages = prepare(design).structure(design.frequency, silent).drive(antenna.feeds).port_voltages
     for feed, voltage in zip(antenna.feeds, voltages, strict=True):
         voltage = voltage or 1e-15  # NEC-2 would read 0 V as 1 V
         yield _card("EX", 0, *antenna.address(feed.segment), 0, voltage.real, voltage.imag)
