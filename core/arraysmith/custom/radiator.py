@@ -98,7 +98,7 @@ def _recipe(element: Element, frequency: float) -> tuple[Hashable, Callable[[Pro
         reach = 2 * np.pi / design.wavelength * float(np.linalg.norm(rods.ends, axis=2).max())
         _refuse_too_large(pattern.electrical_radius)
         share = survey(pattern, portion(progress, 0.9, 1)).radiated_share
-        return Radiator(pattern, share, reach + 1, notices=(*notices, *more), rods=rods)
+        return Radiator(pattern, min(share, 1.0), reach + 1, notices=(*notices, *more), rods=rods)
 
     return (element, design, notices, linked_versions(design)), from_wires
 

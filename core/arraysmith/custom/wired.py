@@ -11,19 +11,18 @@ from pydantic import BaseModel
 
 from arraysmith.custom.elements import DeckElement, LinkedElement, WiredElement, WireElement
 from arraysmith.formats.files import read_text
-from arraysmith.formats.site_table import Tabled, as_table, file_version
+from arraysmith.formats.site_table import file_version, fixed_in_metres
 from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.links import LinkedFile, relative_to
 from arraysmith.model.pattern import Pattern
 from arraysmith.model.progress import Progress, portion
-from arraysmith.model.quantities import Length, format_quantity
+from arraysmith.model.quantities import format_quantity
 from arraysmith.model.scene import Preview, Rods
 from arraysmith.model.validation import validate
 from arraysmith.wire import solve as wire_solver
 from arraysmith.wire.design import Deck, WireDesign, designs_of_deck
 
 PROJECT_FORMAT = 1
-_UNUSED = {"name": "Element", "sweep": None, "direction_finding": None, "limits": (), "overlays": ()}
 
 
 def wire_design(element: WiredElement, frequency: float) -> tuple[WireDesign, tuple[Notice, ...]]:
@@ -35,12 +34,13 @@ def wire_design(element: WiredElement, frequency: float) -> tuple[WireDesign, tu
         design, key = WireDesign(deck=deck, **deck.read().settings), "element.text"
     else:
         design, key = _linked(element), "element.file"
+    design = design.as_solved().model_copy(update={"sweep": None, "direction_finding": None})
     if design.frequency == frequency:
-        return design.model_copy(update=_UNUSED), ()
+        return design, ()
     own, used = (format_quantity(value, "Hz", 6) for value in (design.frequency, frequency))
     notice = Notice(f"The element was drawn for {own}. It keeps its size, and is solved at {used}.", key)
     try:
-        fixed = _in_metres(design, design.wavelength).model_copy(update={**_UNUSED, "frequency": frequency})
+        fixed = design.edit({"layout": fixed_in_metres(design.layout, design.wavelength)}).at_frequency(frequency)
     except InputError as error:
         raise _as_element(element, error) from None
     return fixed, (notice,) if abs(design.frequency / frequency - 1) > 0.005 else ()
@@ -95,17 +95,6 @@ def _as_element(element: WiredElement, error: InputError) -> InputError:
     if isinstance(element, DeckElement):
         return InputError(": ".join(filter(None, [error.place, error.reason])), key="element.text")
     return InputError(str(error.within(str(element.file))), key="element.file")
-
-
-def _in_metres(value: Any, wavelength: float) -> Any:
-    """With no length left that would follow the frequency."""
-    if isinstance(value, Length):
-        return Length(value.metres(wavelength))
-    if isinstance(value, Tabled):
-        return as_table(value.sites(wavelength, 0))
-    if isinstance(value, BaseModel):
-        return value.model_copy(update={name: _in_metres(inner, wavelength) for name, inner in value})
-    return tuple(_in_metres(item, wavelength) for item in value) if isinstance(value, tuple) else value
 
 
 def _linked(element: LinkedElement) -> WireDesign:

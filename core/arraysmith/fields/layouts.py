@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, ConfigDict, Field
 from arraysmith.fields.directions import phi_hat, radial, theta_hat
 from arraysmith.model.constants import Reals
 from arraysmith.model.design import Angle, Count, Model, Size, setting
+from arraysmith.model.quantities import Length
 
 _MOST_IN_A_ROW = 100_000
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
@@ -44,6 +45,13 @@ class Sites:
     rolls: Reals | float = 0.0
     facing: tuple[float, float] = _TOWARD["z"]
     """θ and φ of the direction out of the layout, for an element that is not rotated."""
+    fill: float | None = None
+    """The outermost element's distance from the middle over the aperture's edge's. Left out, it follows the rows."""
+
+    @property
+    def aperture(self) -> list[Reals]:
+        """As the places of `spans`, with ±1 at the edge of the area that the elements stand for."""
+        return [places * (self.fill or (count - 1) / count) for places, count in self.spans]
 
     @property
     def rotations(self) -> Reals:
@@ -133,6 +141,11 @@ def _in_plane(radii: Reals | float, phi: Reals) -> Reals:
     return np.stack([radii * np.cos(phi), radii * np.sin(phi), 0 * phi], axis=1)
 
 
+def _on_disc(radii: Reals, phi: Reals, turn: bool, across: int, fill: float) -> Sites:
+    """A disc has one span, its radius."""
+    return Sites(_in_plane(radii, phi), phi % (2 * np.pi) * turn, ((_normalised(radii), across),), fill=fill)
+
+
 class Circular(Model):
     """A ring in the xy plane, with its first element on +x. A taper runs across the ring as the beam sees it."""
 
@@ -158,7 +171,7 @@ class Ring(Model):
 
 
 class Concentric(Model):
-    """Rings in the xy plane, counted in the order of their rows after the centre. A taper runs along the radius."""
+    """Rings in the xy plane, counted in the order of their rows after the centre."""
 
     model_config = ConfigDict(title="Concentric rings")
     type: Literal["rings"] = "rings"
@@ -181,7 +194,8 @@ class Concentric(Model):
         radii = np.repeat([0, *(ring.radius.metres(wavelength) for ring in self.rings)], counts)
         around = [math.radians(ring.start) + 2 * np.pi * np.arange(ring.count) / ring.count for ring in self.rings]
         phi = np.concatenate([np.zeros(counts[0]), *around])
-        return Sites(_in_plane(radii, phi), phi * self.turn, ((_normalised(radii), 2 * len(self.rings) + self.centre),))
+        across = 2 * len(self.rings) + self.centre
+        return _on_disc(radii, phi, self.turn, across, (across - 1) / across)
 
 
 class Sunflower(Model):
@@ -200,7 +214,7 @@ class Sunflower(Model):
         numbers = np.arange(self.count)
         radii, phi = self.spacing.metres(wavelength) * np.sqrt((numbers + 0.5) / np.pi), _GOLDEN_ANGLE * numbers
         across = round(2 * math.sqrt(self.count / math.pi))
-        return Sites(_in_plane(radii, phi), phi % (2 * np.pi) * self.turn, ((_normalised(radii), across),))
+        return _on_disc(radii, phi, self.turn, across, math.sqrt(1 - 0.5 / self.count))
 
 
 class Cylinder(Model):
@@ -229,3 +243,24 @@ class Cylinder(Model):
 
 Layout = Single | Linear | Rectangular | Triangular | Circular | Concentric | Sunflower | Cylinder
 """The generated layouts. `formats.site_table` adds a table of positions to them."""
+
+
+def respaced(layout: Model, spacing: float) -> Layout | None:
+    """The layout with `spacing` wavelengths between neighbours, or between rings. None where it has no spacing."""
+    if not isinstance(layout, Layout) or layout.elements < 2:
+        return None
+    step = Length(spacing, "lambda")
+
+    def ring_of(count: int) -> Length:
+        return Length(spacing / (2 * math.sin(math.pi / max(count, 2))), "lambda")
+
+    match layout:
+        case Circular():
+            return layout.model_copy(update={"radius": ring_of(layout.count)})
+        case Cylinder():
+            return layout.model_copy(update={"radius": ring_of(layout.size[0]), "spacing": step})
+        case Concentric():
+            radii = (Length(spacing * row, "lambda") for row in range(1, len(layout.rings) + 1))
+            rings = (ring.model_copy(update={"radius": size}) for ring, size in zip(layout.rings, radii, strict=True))
+            return layout.model_copy(update={"rings": tuple(rings)})
+    return layout.model_copy(update={"spacing": (step, step) if isinstance(layout, _Lattice) else step})

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import ConfigDict
 
+from arraysmith.fields.directions import angles
 from arraysmith.fields.layouts import Layout, Sites
 from arraysmith.formats.table_reader import DEGREES, MILLIMETRES, Column, read_table
 from arraysmith.model.constants import Reals
@@ -85,18 +86,35 @@ class Tabled(Model):
 AnyLayout = Layout | Tabled
 
 
+def fixed_in_metres(layout: AnyLayout, wavelength: float) -> AnyLayout:
+    """As typed rows if its file counts in wavelengths, so that it keeps its size at another frequency."""
+    if not isinstance(layout, Tabled) or layout.file is None:
+        return layout
+    one, other = (Tabled(file=layout.file, unit=layout.unit).sites(each, 0).positions for each in (1, 2))
+    return layout if np.array_equal(one, other) else as_table(layout.sites(wavelength, 0))
+
+
 def as_table(sites: Sites) -> Tabled:
     """The same sites as typed rows."""
-    angles = np.degrees(np.broadcast_arrays(sites.tilts, sites.turns, sites.rolls)).T
-    angles = np.round(np.where(np.abs(angles) > 360, angles % 360, angles), 9) + 0.0
+    turned = np.degrees(np.broadcast_arrays(sites.tilts, sites.turns, sites.rolls)).T
+    turned = np.round(np.where(np.abs(turned) > 360, turned % 360, turned), 9) + 0.0
     size = np.abs(sites.positions).max() or 1.0
     unit, per_metre = ("m", 1) if size >= 1 else ("mm", 1000)
     places = np.round(sites.positions * per_metre, 9 - int(np.log10(size * per_metre))) + 0.0
     rows = [
         Site(x=Length(x, unit), y=Length(y, unit), z=Length(z, unit), theta=theta, phi=phi, roll=roll)
-        for x, y, z, theta, phi, roll in np.hstack([places, angles]).tolist()
+        for x, y, z, theta, phi, roll in np.hstack([places, turned]).tolist()
     ]
     return Tabled(rows=tuple(rows))
+
+
+def euler_angles(frames: Reals) -> Reals:
+    """θ, φ and the roll that `rotation` makes these frames from, shaped (3, frames). Along z, the roll is 0."""
+    theta, phi = angles(frames[:, :, 2])
+    upright = np.sin(theta) < 1e-9
+    phi = np.where(upright, np.arctan2(-frames[:, 0, 1], frames[:, 1, 1]), phi)
+    roll = np.where(upright, 0, np.arctan2(frames[:, 2, 1], -frames[:, 2, 0]))
+    return np.round([theta, np.round(phi, 13) % np.round(2 * np.pi, 13), roll], 13) + 0.0
 
 
 def file_version(path: Path) -> tuple[int, ...]:
@@ -118,6 +136,8 @@ def _read(path: Path, version: tuple[int, ...], unit: str, wavelength: float) ->
         raise InputError(f"has {len(table.rows):,} rows, and the limit is {MOST_SITES:,}", place=str(path))
     found = table.columns(columns)
     numbers = np.column_stack([found.get(column.name, np.zeros(len(table.rows))) for column in columns])
+    if table.headings is None:
+        numbers[:, :3] *= sizes[unit]
     if len(huge := np.flatnonzero(np.abs(numbers).max(axis=1) > 1e30)):
         raise InputError("the numbers must be smaller than 1e+30", place=f"{path}, line {table.lines[huge[0]]}")
     return numbers

@@ -1,0 +1,49 @@
+"""The row of the kind `custom` in the table of kinds."""
+
+from arraysmith.custom.design import CustomDesign
+from arraysmith.custom.elements import WireElement
+from arraysmith.formats.site_table import Tabled
+from arraysmith.model.kind import Conversion, Kind, deferred
+
+KIND = Kind(
+    name="custom",
+    title="Array of any element",
+    design=CustomDesign,
+    starters={
+        "Array of any element, flat": {
+            "frequency": "10 GHz",
+            "element": {"type": "patch"},
+            "layout": {"type": "rectangular", "size": (8, 8), "spacing": "0.5 lambda"},
+            "steer": {"theta": 20, "phi": 0},
+        },
+        "Array of any element, cylinder": {
+            "frequency": "3 GHz",
+            "element": {"type": "cosine-power", "polarization": "x"},
+            "layout": {"type": "cylinder", "size": (24, 4), "radius": "2 lambda"},
+            "steer": {"theta": 90, "phi": 0},
+            "active_angle": 60,
+        },
+    },
+    preview=deferred("arraysmith.custom.solve", "preview"),
+    solve=deferred("arraysmith.custom.solve", "solve"),
+    method=(
+        "The far field is the sum of the elements' fields. Each is one element's pattern, moved to its site and "
+        "rotated with its polarisation. Mutual coupling, mismatch and the shading of one element by another are left "
+        "out. The directivity comes from integrating that sum, and the gain is the directivity times the element's "
+        "efficiency. The summed gain refers instead to the sum of the powers that the elements would take alone."
+    ),
+    conversions=(
+        Conversion(
+            "To a table of positions",
+            lambda design: not isinstance(design.layout, Tabled) or design.layout.file is not None,
+            deferred("arraysmith.custom.conversions", "to_table"),
+        ),
+        Conversion(
+            "To a wire design, with coupling",
+            lambda design: isinstance(design.element, WireElement),
+            deferred("arraysmith.custom.conversions", "with_coupling"),
+        ),
+    ),
+    labels={"theta": "θ", "phi": "φ", "active_elements": "Elements on"},
+    main_tables=("directions", "methods", "accuracy", "sweep"),
+)

@@ -1,0 +1,47 @@
+"""The plots that only a custom array has."""
+
+import numpy as np
+
+from arraysmith.custom.radiator import Radiator
+from arraysmith.fields.cuts import cut_plot, gain_axis, principal_planes
+from arraysmith.fields.figures import axial_ratio_db, peak_figures
+from arraysmith.fields.lobes import survey
+from arraysmith.model.pattern import DEFAULT_RANGE_DB
+from arraysmith.model.plots import Axis, Curve, LinePlot, Sheet
+from arraysmith.model.quantities import format_quantity, parse_quantity
+from arraysmith.model.result import Table
+
+_CIRCULAR_DB = 6.0  # the axial ratio up to which the hands say more than θ and φ do
+
+
+def element_sheet(radiator: Radiator) -> Sheet:
+    pattern = radiator.pattern
+    peak = peak_figures(survey(pattern))
+    theta, phi = peak["peak_theta_deg"], peak["peak_phi_deg"]
+    is_circular = axial_ratio_db(pattern, np.radians(theta), np.radians(phi)) < _CIRCULAR_DB
+    parts = () if radiator.is_scalar else ("rhcp", "lhcp") if is_circular else ("theta", "phi")
+    axis = gain_axis(peak["gain_dbi"], DEFAULT_RANGE_DB)
+    plots = (cut_plot(pattern, *plane, ("total", *parts), axis, polar=True) for plane in principal_planes(theta, phi))
+    caption = (
+        f"One element in its own axes. Its gain is {round(peak['gain_dbi'], 2) + 0.0:.2f} dBi, "
+        f"and its efficiency {100 * radiator.efficiency:.1f} %."
+    )
+    return Sheet("Element", tuple(plots), caption)
+
+
+def sweep_sheet(table: Table) -> Sheet:
+    unit = format_quantity(table["frequency_hz"].max(), "Hz").split()[1]
+    frequencies = table["frequency_hz"] / parse_quantity(f"1 {unit}", "Hz")
+
+    def plot(title: str, axis: Axis, columns: dict[str, str]) -> LinePlot:
+        curves = (Curve(label, frequencies, np.round(table[name], 3)) for label, name in columns.items())
+        return LinePlot(title, Axis("Frequency", unit), axis, tuple(curves))
+
+    return Sheet(
+        "Sweep",
+        (
+            plot("Peak gain", Axis("Gain", "dBi"), {"Gain": "gain_dbi"}),
+            plot("Beam", Axis("Angle", "°"), {"Peak θ": "peak_theta_deg", "Beamwidth": "beamwidth_deg"}),
+            plot("Highest sidelobe", Axis("Level", "dB"), {"Sidelobe": "sidelobe_db"}),
+        ),
+    )
