@@ -2,6 +2,7 @@ import os
 import tempfile
 from pathlib import Path
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ["ARRAYSMITH_LOG"] = str(Path(tempfile.gettempdir()) / "arraysmith-tests.log")
@@ -12,3 +13,10 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def state_folder(tmp_path_factory, monkeypatch):
+    """No test sees the user's unsaved work or finished points, or another test's."""
+    monkeypatch.setenv("ARRAYSMITH_STATE", str(folder := tmp_path_factory.mktemp("state")))
+    return folder

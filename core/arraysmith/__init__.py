@@ -4,6 +4,7 @@ The names in `__all__` are the public interface. The modules below them may chan
 """
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,9 @@ from arraysmith.model.result import Result
 from arraysmith.model.validation import validate
 from arraysmith.project.file import Project, load, save
 from arraysmith.project.kinds import design, solve
+from arraysmith.studies.cluster import cluster
+from arraysmith.studies.result import StudyResult
+from arraysmith.studies.running import run_study
 from arraysmith.version import __version__
 
 __all__ = [
@@ -23,20 +27,24 @@ __all__ = [
     "InputError",
     "Project",
     "Result",
+    "StudyResult",
     "__version__",
+    "cluster",
     "design",
     "export",
     "load",
     "load_patterns",
     "report",
+    "run_study",
     "save",
     "solve",
 ]
 
 
-def report(results: Result | list[Result], path: str | os.PathLike[str], **settings: Any) -> None:
+def report(results: Result | Sequence[Result | StudyResult], path: str | os.PathLike[str], **settings: Any) -> None:
     """Write a report of one result or several, as .pdf or .html. Raises `InputError`.
 
+    Studies go in the list beside the results of their designs.
     `settings` are the keys of a project's [report] table: `title`, `author`, `notes` and `omit`.
     """
     from arraysmith.present.report import write_report  # the drawing libraries take a second to load

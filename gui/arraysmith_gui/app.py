@@ -45,7 +45,10 @@ def launch(
         application.file_requested.connect(window.files.open)
         window.show()
         _log.info("The window is open, on Qt's platform %s", application.platformName())
-        if file is not None and changed is not None:
+        if not screenshot and window.recovery.offer():
+            if file is not None and file.resolve() != window.document.path:
+                window.files.open(file)  # it asks whether to save the recovered work first
+        elif file is not None and changed is not None:
             window.files.adopt(changed, file, selected)
             if changed != load(file):
                 window.document.history.resetClean()

@@ -1,6 +1,7 @@
 """The window's actions, menus and toolbar."""
 
 import functools
+import typing
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -10,6 +11,8 @@ from PySide6.QtWidgets import QMenu, QToolButton
 
 from arraysmith.model.errors import InputError
 from arraysmith.model.kind import Conversion, Kind
+from arraysmith.model.schema import variant_title
+from arraysmith.model.studies import Study
 from arraysmith.present.palette import Palette
 from arraysmith.project.examples import examples
 from arraysmith.project.kinds import KINDS, design_from, kind_of
@@ -17,6 +20,7 @@ from arraysmith_gui import dialogs
 from arraysmith_gui.exports import Exports
 from arraysmith_gui.help import fill_help_menu
 from arraysmith_gui.theme import THEMES, icon
+from arraysmith_gui.workbench import Workbench
 
 if TYPE_CHECKING:
     from arraysmith_gui.window import MainWindow
@@ -50,6 +54,7 @@ class Commands(QObject):
         self._icons: dict[QAction, str] = {new_menu.menuAction(): "plus-box-outline"}
         document, files, solver, tree = window.document, window.files, window.solver, window.workspace.tree
         make = self._action
+        self.workbench = bench = Workbench(window)
         self.open = make("&Open…", "folder-open-outline", Key.Open, files.choose_and_open)
         self.save = make("&Save", "content-save-outline", Key.Save, files.save)
         self.save_as = make("Save &as…", "", "Ctrl+Shift+S", files.save_as)
@@ -62,14 +67,23 @@ class Commands(QObject):
         )
         self.rename = make("Re&name design", "pencil-outline", "F2", tree.start_renaming)
         self.duplicate = make("D&uplicate design", "content-copy", "Ctrl+D", self._duplicate)
-        self.delete = make("&Delete design", "trash-can-outline", Key.Delete, document.delete)
+        self.delete = make("&Delete design", "trash-can-outline", Key.Delete, bench.delete)
         self.delete.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        self.solve = make("&Solve", "play", "F5", solver.solve)
+        self.solve = make("&Solve", "play", "F5", bench.run)
         self.stop = make("S&top", "stop", "Shift+F5", window.stop_work)
         self.live = make("&Live", "lightning-bolt-outline", "Ctrl+L", lambda: window.set_live(self.live.isChecked()))
         self.live.setCheckable(True)
         self.live.setChecked(solver.live)
         self.live.setToolTip("Solve after each edit, when that takes no more than a few seconds (Ctrl+L)")
+        self.study_menu = QMenu("New stud&y", window)
+        self._icons[self.study_menu.menuAction()] = "flask-outline"
+        for model in typing.get_args(Study):
+            self.study_menu.addAction(make(variant_title(model), "", "", functools.partial(bench.add_study, model)))
+        self.pin = make("&Pin the result", "pin-outline", "Ctrl+P", bench.pin)
+        self.pin.setIconText("Pin")
+        self.unpin = make("&Unpin all", "", "", bench.unpin_all)
+        self.cluster = make("&Cluster…", "server-network", "", bench.choose_cluster)
+        self.copy_script = make("Copy as P&ython", "language-python", "", bench.copy_as_python)
         self.report = make("&Report…", "file-document-outline", "Ctrl+R", self._show_report)
         exports = Exports(solver, files, window.workspace)
         self.export_menu = self._filled_menu("&Export", exports.fill)
@@ -83,16 +97,11 @@ class Commands(QObject):
             action = self.themes.addAction(make(f"&{theme} theme", "", "", functools.partial(window.set_theme, theme)))
             action.setCheckable(True)
             action.setChecked(theme == window.theme)
-        tree.addActions(
-            [new_menu.menuAction(), self.rename, self.duplicate, self.convert_menu.menuAction(), self.delete]
-        )
+        tree.addActions([new_menu.menuAction(), self.study_menu.menuAction(), self.rename, self.duplicate, self.pin])
+        tree.addActions([self.convert_menu.menuAction(), self.copy_script, self.delete])
         self._lay_out()
-        for signal in (
-            solver.changed,
-            solver.lane.busy_changed,
-            files.writing_lane.busy_changed,
-            document.history.indexChanged,
-        ):
+        lanes = [lane.busy_changed for lane in window.stoppable_lanes]
+        for signal in (solver.changed, document.history.indexChanged, window.workspace.page_changed, *lanes):
             signal.connect(self._update)
         self._update()
 
@@ -158,8 +167,19 @@ class Commands(QObject):
                 None,
                 self.copy_plot,
                 self.copy_view,
+                self.copy_script,
             ],
-            "&Solve": [self.solve, self.stop, self.live],
+            "&Solve": [
+                self.solve,
+                self.stop,
+                self.live,
+                None,
+                self.study_menu,
+                self.cluster,
+                None,
+                self.pin,
+                self.unpin,
+            ],
             "&View": [window.workspace.viewport.views, None, *self.themes.actions(), None, reset],
         }
         for title, items in menus.items():
@@ -174,12 +194,13 @@ class Commands(QObject):
         bar.setMovable(False)
         bar.toggleViewAction().setVisible(False)
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        new, export = self.new_menu.menuAction(), self.export_menu.menuAction()
-        for group in ([new, self.open, self.save], [self.undo, self.redo], [self.solve, self.stop, self.live]):
+        new, study, export = (menu.menuAction() for menu in (self.new_menu, self.study_menu, self.export_menu))
+        solving = [self.solve, self.stop, self.live]
+        for group in ([new, self.open, self.save], [self.undo, self.redo], solving, [study, self.pin]):
             bar.addActions(group)
             bar.addSeparator()
         bar.addActions([self.report, export])
-        for action, text in ((new, "New ▾"), (export, "Export ▾")):
+        for action, text in ((new, "New ▾"), (study, "Study ▾"), (export, "Export ▾")):
             action.setIconText(text)
             button = bar.widgetForAction(action)
             assert isinstance(button, QToolButton)
@@ -188,21 +209,17 @@ class Commands(QObject):
     def _update(self) -> None:
         window, history = self._window, self._window.document.history
         has_design = window.document.design is not None
-        for action in (
-            self.rename,
-            self.duplicate,
-            self.delete,
-            self.solve,
-            self.report,
-            self.copy_plot,
-            self.copy_view,
-        ):
+        copying = self.copy_plot, self.copy_view, self.copy_script
+        for action in (self.rename, self.duplicate, self.delete, self.solve, self.report, *copying):
             action.setEnabled(has_design)
-        for menu in (self.export_menu, self.convert_menu):
+        self.delete.setText("&Delete study" if window.workspace.finding else "&Delete design")
+        self.pin.setEnabled(window.solver.standing is not None and window.solver.standing.fresh)
+        self.unpin.setEnabled(any(design.pinned for design in window.document.designs.values()))
+        for menu in (self.export_menu, self.convert_menu, self.study_menu):
             menu.menuAction().setEnabled(has_design)
         for action in (self.save, self.save_as, self.close):
             action.setEnabled(has_design or not history.isClean())
-        self.stop.setEnabled(window.solver.lane.busy or window.files.writing_lane.busy)
+        self.stop.setEnabled(any(lane.busy for lane in window.stoppable_lanes))
         self.undo.setEnabled(history.canUndo())
         self.redo.setEnabled(history.canRedo())
         self.undo.setText(f"&Undo {history.undoText()}".strip())
@@ -237,4 +254,5 @@ class Commands(QObject):
     def _show_report(self) -> None:
         from arraysmith_gui.report_dialog import ReportDialog  # typst and Jinja are not needed until now
 
-        ReportDialog(self._window, self._window.document, self._window.solver, self._window.files).open()
+        window = self._window
+        ReportDialog(window, window.document, window.solver, window.studies, window.files).open()

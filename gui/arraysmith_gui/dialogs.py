@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Literal
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
 Buttons = QMessageBox.StandardButton
 
@@ -33,6 +33,21 @@ def ask_to_save(parent: QWidget, title: str) -> Literal["save", "discard", "canc
     box.setDefaultButton(Buttons.Save)
     answer = box.exec()
     return "save" if answer == Buttons.Save else "discard" if answer == Buttons.Discard else "cancel"
+
+
+def ask_to_recover(parent: QWidget, title: str, when: str) -> Literal["recover", "discard", "later"]:
+    text = f"Arraysmith ended without saving “{title}”. Take back the work as it stood at {when}?"
+    box = message_box(parent, QMessageBox.Icon.Question, text, Buttons.Yes | Buttons.Discard | Buttons.Cancel)
+    box.button(Buttons.Yes).setText("&Recover")
+    box.button(Buttons.Cancel).setText("Ask &later")
+    box.setDefaultButton(Buttons.Yes)
+    answer = box.exec()
+    return "recover" if answer == Buttons.Yes else "discard" if answer == Buttons.Discard else "later"
+
+
+def ask_for_text(parent: QWidget, question: str, text: str) -> str | None:
+    answer, accepted = QInputDialog.getText(parent, "Arraysmith", question, text=text)
+    return answer if accepted else None
 
 
 def file_to_open(parent: QWidget, folder: Path, filters: str) -> Path | None:

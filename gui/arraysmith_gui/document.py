@@ -1,7 +1,7 @@
 """The open project: its designs, which one is selected, and the history of edits."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -47,6 +47,7 @@ class _Change(QUndoCommand):
 class Document(QObject):
     changed = Signal()
     """The designs, the selection or the file have changed."""
+    drafted = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -122,12 +123,18 @@ class Document(QObject):
         if report != self._state.report:
             self._push("change the report's settings", replace(self._state, report=report))
 
-    def add(self, design: Design) -> None:
+    def change_all(self, change: Callable[[Design], Design], description: str) -> None:
+        designs = {number: change(design) for number, design in self.designs.items()}
+        if designs != self.designs:
+            self._push(description, replace(self._state, designs=designs))
+
+    def add(self, design: Design, select: bool = True) -> None:
         taken = {other.name for other in self.designs.values()}
         names = itertools.chain([design.name], (f"{design.name} {count}" for count in itertools.count(2)))
         named = design.edit({"name": next(name for name in names if name not in taken)})
         number = next(self._numbers)
-        self._push(f"add {named.name}", _State({**self.designs, number: named}, number, self._state.report))
+        state = _State({**self.designs, number: named}, number if select else self.selected, self._state.report)
+        self._push(f"add {named.name}", state)
 
     def rename(self, number: int, name: str) -> None:
         self.select(number)

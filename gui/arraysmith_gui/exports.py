@@ -10,12 +10,12 @@ from PySide6.QtWidgets import QApplication, QMenu
 
 from arraysmith.formats.files import write_atomically
 from arraysmith.formats.patterns import PATTERN_FORMATS
+from arraysmith.formats.tables import table_as_csv
 from arraysmith.model.progress import Progress
 from arraysmith.model.result import Result
 from arraysmith.present import wording
-from arraysmith.present.export import PLOT_FORMATS, WHOLE_RESULT_FORMATS, Selection, export_result
+from arraysmith.present.export import PLOT_FORMATS, WHOLE_RESULT_FORMATS, Selection, export_result, writers_of
 from arraysmith.present.pattern_views import has_pattern_views
-from arraysmith.project.kinds import kind_of
 from arraysmith_gui.files import Files
 from arraysmith_gui.solving import Solver
 from arraysmith_gui.workspace import Workspace
@@ -28,7 +28,11 @@ class Exports:
     def fill(self, menu: QMenu) -> None:
         if (standing := self._solver.standing) is None:
             return
-        for suffix, writer in kind_of(standing.design).writers.items():
+        if (finding := self._workspace.finding) is not None and (found := finding.result) is not None:
+            self._add_content(menu, "The study's points", ".csv", lambda: table_as_csv(found.tables["points"]))
+            self._add_plot(menu)
+            return
+        for suffix, writer in writers_of(standing.design).items():
             if standing.fresh or not writer.from_result:
                 subject = standing.result if writer.from_result else standing.design
                 self._add_content(menu, writer.title, suffix, functools.partial(writer.write, subject))
@@ -43,7 +47,7 @@ class Exports:
             menu.addAction("Solve the design to export its results").setEnabled(False)
 
     def copy_plot(self) -> None:
-        if view := self._workspace.tabs.current_plot:
+        if view := self._workspace.current_plot:
             QApplication.clipboard().setImage(QImage.fromData(view.snapshot()(".png")))
         self._files.announced.emit("Copied the plot." if view else "Open a tab with a plot first.")
 
@@ -69,13 +73,16 @@ class Exports:
         tables = menu.addMenu("Table")
         for name in result.tables:
             add(tables, wording.label(name), ".csv", table=name)
-        if view := self._workspace.tabs.current_plot:
-            plots = menu.addMenu("The plot in view")
-            for suffix in PLOT_FORMATS:
-                self._add_content(plots, suffix[1:].upper(), suffix, functools.partial(view.snapshot(), suffix))
+        self._add_plot(menu)
         everything = menu.addMenu("The whole result")
         for suffix, (title, _) in WHOLE_RESULT_FORMATS.items():
             add(everything, title, suffix)
+
+    def _add_plot(self, menu: QMenu) -> None:
+        if view := self._workspace.current_plot:
+            plots = menu.addMenu("The plot in view")
+            for suffix in PLOT_FORMATS:
+                self._add_content(plots, suffix[1:].upper(), suffix, functools.partial(view.snapshot(), suffix))
 
     def _add_content(self, menu: QMenu, title: str, suffix: str, content: Callable[[], str | bytes]) -> None:
         self._add(menu, title, suffix, lambda path, progress: write_atomically(path, content()))

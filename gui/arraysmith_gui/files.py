@@ -1,6 +1,7 @@
 """Opening, saving and exporting, with the questions that go with them."""
 
 import functools
+import hashlib
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -30,7 +31,8 @@ class Files(QObject):
         super().__init__(window)
         self.reading_lane, self.writing_lane = Lane(self), Lane(self)
         self._window, self._document, self._settings = window, document, settings
-        self._seen_on_disk: bytes | None = None
+        self.seen_on_disk: str | None = None
+        """A digest of the project file as it was opened or last saved."""
 
     @property
     def recent(self) -> list[Path]:
@@ -68,7 +70,7 @@ class Files(QObject):
         source = source.resolve()
         is_example = source.parent == EXAMPLES.resolve()
         path = source if is_project_file(project) and not is_example else None
-        self._seen_on_disk = _content(path)
+        self.seen_on_disk = _digest(path)
         self._document.open(project, path, source.stem, selected)
         self.opened.emit()
         self.announced.emit(" ".join(project.warnings))
@@ -80,7 +82,7 @@ class Files(QObject):
         if path is None:
             return self.save_as()
         question = f"{path.name} has been changed by another program since it was opened. Replace it?"
-        if _content(path) not in (None, self._seen_on_disk) and not dialogs.confirm(self._window, question):
+        if _digest(path) not in (None, self.seen_on_disk) and not dialogs.confirm(self._window, question):
             return self.save_as()
         return self._save_to(path)
 
@@ -109,7 +111,7 @@ class Files(QObject):
         except InputError as error:
             self._show_error(error)
             return False
-        self._seen_on_disk = _content(path)
+        self.seen_on_disk = _digest(path)
         self._document.mark_saved(path.resolve())
         self._remember(path.resolve())
         self.announced.emit(f"Saved {path}" + (", without the text that has an error" if self._document.drafts else ""))
@@ -132,8 +134,8 @@ class Files(QObject):
         dialogs.show_error(self._window, str(error))
 
 
-def _content(path: Path | None) -> bytes | None:
+def _digest(path: Path | None) -> str | None:
     try:
-        return path.read_bytes() if path else None
+        return hashlib.sha256(path.read_bytes()).hexdigest() if path else None
     except OSError:
         return None

@@ -1,6 +1,7 @@
 """Chooses what a report holds, beside a preview of its pages."""
 
 import functools
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer
@@ -15,9 +16,11 @@ from arraysmith.model.result import Result
 from arraysmith.present.report import page_pictures, write_content
 from arraysmith.present.report_content import ReportContent, gather
 from arraysmith.project.kinds import solve
+from arraysmith.studies.result import StudyResult
 from arraysmith_gui.document import Document
 from arraysmith_gui.files import Files
 from arraysmith_gui.solving import Solver
+from arraysmith_gui.studying import Studies
 from arraysmith_gui.widgets import Choice, Scroller, column, holding, row, text_label
 from arraysmith_gui.workers import Lane
 
@@ -27,9 +30,9 @@ _PIXELS_AN_INCH = 80
 class ReportDialog(QDialog):
     """The settings belong to the project, and are kept however the dialog is closed."""
 
-    def __init__(self, parent: QWidget, document: Document, solver: Solver, files: Files) -> None:
+    def __init__(self, parent: QWidget, document: Document, solver: Solver, studies: Studies, files: Files) -> None:
         super().__init__(parent)
-        self._document, self._solver, self._files = document, solver, files
+        self._document, self._solver, self._studies, self._files = document, solver, studies, files
         self._content: ReportContent | None = None
         self.pages: list[QLabel] = []
         self._gathering, self._setting = Lane(parent), Lane(parent)  # they may outlive the dialog by a moment
@@ -90,14 +93,17 @@ class ReportDialog(QDialog):
         self._document.set_report(self.settings)
         super().done(outcome)
 
-    def _subjects(self) -> list[Result | Design]:
-        """A design without an up-to-date result is solved for the report."""
-        standings = [
-            each
-            for each in self._solver.standings.values()
-            if self.scope.currentData() or each is self._solver.standing
-        ]
-        return [each.result if each.result is not None and each.fresh else each.design for each in standings]
+    def _subjects(self) -> list[Result | Design | StudyResult]:
+        """A design without an up-to-date result is solved for the report. A study comes as far as it has run."""
+        subjects: list[Result | Design | StudyResult] = []
+        for number, standing in self._solver.standings.items():
+            if self.scope.currentData() or standing is self._solver.standing:
+                result = self._solver.shown if standing is self._solver.standing else standing.result
+                subjects.append(result if result is not None and standing.fresh else standing.design)
+                for finding in self._studies.findings[number]:
+                    if (found := finding.result) is not None:
+                        subjects.append(replace(found, design=found.design.edit({"name": standing.design.name})))
+        return subjects
 
     def _gather(self) -> None:
         self._content = None
@@ -147,10 +153,10 @@ class ReportDialog(QDialog):
             self.accept()
 
 
-def _gathered(subjects: list[Result | Design], progress: Progress) -> ReportContent:
-    results = []
+def _gathered(subjects: list[Result | Design | StudyResult], progress: Progress) -> ReportContent:
+    results: list[Result | StudyResult] = []
     for index, subject in enumerate(subjects):
-        if isinstance(subject, Result):
+        if not isinstance(subject, Design):
             results.append(subject)
             continue
         try:

@@ -2,7 +2,6 @@
 
 import copy
 import functools
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -13,9 +12,11 @@ from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.progress import Progress, portion
 from arraysmith.model.result import Result
 from arraysmith.model.scene import Preview, Scene
+from arraysmith.present.comparing import with_pinned
 from arraysmith.project.kinds import kind_of, solve
+from arraysmith.studies.cluster import cluster
 from arraysmith_gui.document import Document
-from arraysmith_gui.workers import Lane
+from arraysmith_gui.workers import Lane, Relay
 
 LIVE_SECONDS = 4.0
 _FIRST_SOLVE_SECONDS = 30.0
@@ -60,10 +61,16 @@ class Solver(QObject):
         self.live = True
         self.lane = Lane(self)
         self.preview_lane = Lane(self)
+        self.other_lane = Lane(self)
+        """Solves the designs that are not selected: the pinned ones, or all for a comparison."""
+        self.scheduler = ""
+        self._other: Standing | None = None
+        self._wants_all, self._only_quick = False, True
+        self._overlaid: tuple[list[Result], Result | None] = [], None
         self.standings: dict[int, Standing] = {}
         self._document = document
         self._solving: Standing | None = None
-        self._interim = _Interim(self._advanced.emit)
+        self._interim = self._new_relay()
         self._advanced.connect(self._show_interim, Qt.ConnectionType.QueuedConnection)
         document.changed.connect(self._follow_document)
 
@@ -75,6 +82,55 @@ class Solver(QObject):
     def is_solving(self) -> bool:
         return self.lane.busy and self._solving is self.standing
 
+    @property
+    def shown(self) -> Result | None:
+        """The selected design's result, with the pinned ones drawn over it."""
+        if self.standing is None or self.standing.result is None:
+            return None
+        pinned = [each.result for each in self._pinned() if each.result is not None and each.fresh]
+        if self._overlaid[0] != (parts := [self.standing.result, *pinned]):
+            self._overlaid = parts, with_pinned(parts[0], pinned)
+        return self._overlaid[1]
+
+    @property
+    def missing_pins(self) -> tuple[Notice, ...]:
+        waiting = [each for each in self._pinned() if not each.fresh and not self.other_lane.busy]
+        return tuple(
+            Notice(f"“{each.design.name}” is pinned, but is drawn only once it is solved.") for each in waiting
+        )
+
+    def _pinned(self) -> list[Standing]:
+        return [each for each in self.standings.values() if each.design.pinned and each is not self.standing]
+
+    def solve_all(self, only_quick: bool = False) -> None:
+        self._wants_all, self._only_quick = True, only_quick
+        for standing in () if only_quick else self.standings.values():
+            standing.stopped = False
+        self._solve_another()
+        self.changed.emit()
+
+    def _solve_another(self) -> None:
+        if self.other_lane.busy:
+            return
+        wanted = list(self.standings.values()) if self._wants_all else self._pinned() if self.live else []
+        at_work = self._solving if self.lane.busy else None
+        waiting = [each for each in wanted if not (each.fresh or each.problem or each.stopped or each is at_work)]
+        self._other, self._wants_all = next(iter(waiting), None), self._wants_all and bool(waiting)
+        if (standing := self._other) is not None:
+            design, scheduler, is_asked_for = standing.design, self.scheduler, self._wants_all and not self._only_quick
+
+            def work(progress: Progress) -> Result | None:
+                if is_asked_for or kind_of(design).preview(design).seconds <= _FIRST_SOLVE_SECONDS:
+                    return _solve_for_display(design, scheduler, None, progress)
+                return None
+
+            self.other_lane.submit(
+                work, functools.partial(self._solved, standing), functools.partial(self._failed, standing)
+            )
+
+    def _new_relay(self) -> Relay[Result]:
+        return Relay(lambda relay, result: self._advanced.emit(relay, _ready_to_show(result)), _INTERIM_SECONDS)
+
     def set_live(self, live: bool) -> None:
         self.live = live
         self._solve_if_live()
@@ -83,8 +139,8 @@ class Solver(QObject):
         if (standing := self.standing) is None:
             return
         self._solving, standing.stopped = standing, False
-        self._interim = _Interim(self._advanced.emit)
-        self._submit(standing, functools.partial(_solve_for_display, standing.design, self._interim))
+        self._interim = self._new_relay()
+        self._submit(standing, functools.partial(_solve_for_display, standing.design, self.scheduler, self._interim))
 
     def _submit(self, standing: Standing, work: Callable[[Progress], Result]) -> None:
         self.lane.submit(
@@ -97,39 +153,54 @@ class Solver(QObject):
     def stop(self) -> None:
         """Keeps the result so far, where the solve offers one."""
         standing, so_far = self._solving if self.lane.busy else None, self._interim.latest
-        self._interim = _Interim(self._advanced.emit)
+        self._interim = self._new_relay()
         self.lane.cancel()
+        if self.other_lane.busy and self._other is not None:
+            self._other.stopped, self._wants_all = True, False
+            self.other_lane.cancel()
         if standing is not None:
             standing.stopped = True
             if so_far is not None:
                 self._submit(standing, lambda progress: _ready_to_show(so_far()))
         self.changed.emit()
 
-    def _show_interim(self, interim: "_Interim", result: Result) -> None:
+    def _show_interim(self, interim: object, result: Result) -> None:
         if interim is self._interim and self.lane.busy and self._solving is not None:
-            self._solving.result = result
+            self._solving.result = _relabelled(result, self._solving.design)
             self.changed.emit()
 
     def _follow_document(self) -> None:
         earlier, self.standings = self.standings, {}
         for number, design in self._document.designs.items():
             standing = self.standings[number] = earlier.get(number) or Standing(design)
-            if standing.design == design:
+            if number in earlier and standing.design == design:
                 continue
-            if standing is self._solving:
-                self.lane.cancel()
-            standing.design, standing.previewed, standing.problem, standing.stopped = design, False, None, False
-            if standing.result and standing.result.design.solves_as(design):
-                standing.result = _relabelled(standing.result, design)
-        if all(standing is not self._solving for standing in self.standings.values()):
-            self.lane.cancel()
-            self._solving = None
+            if not standing.design.solves_as(design):
+                self._abandon(standing)
+                standing.previewed, standing.problem, standing.stopped = False, None, False
+            standing.design = design
+            # A copy, a pin, and an edit that no solver reads all keep the result.
+            known = (each.result for each in (standing, *earlier.values()) if each.result is not None)
+            if result := next((each for each in known if each.design.solves_as(design)), None):
+                standing.result = _relabelled(result, design)
+        for number in earlier.keys() - self.standings.keys():
+            self._abandon(earlier[number])
+        self._overlaid = self._overlaid if self.standings else ([], None)
+        self._solve_another()
         if (selected := self.standing) is None or selected.previewed:
             self.preview_lane.cancel()
             self._solve_if_live()
         else:
             self._preview(selected)
         self.changed.emit()
+
+    def _abandon(self, standing: Standing) -> None:
+        if standing is self._solving:
+            self.lane.cancel()
+            self._solving, self._interim = None, self._new_relay()
+        if standing is self._other:
+            self.other_lane.cancel()
+            self._other = None
 
     def _preview(self, standing: Standing) -> None:
         design = standing.design
@@ -153,9 +224,15 @@ class Solver(QObject):
         if waiting and standing.preview.seconds <= patience:
             self.solve()
 
-    def _solved(self, standing: Standing, result: Result) -> None:
-        standing.result, standing.problem, self._interim.latest = result, None, None
+    def _solved(self, standing: Standing, result: Result | None) -> None:
+        if result is None:
+            standing.stopped = True
+        else:
+            standing.result, standing.problem = _relabelled(result, standing.design), None
+        if not self.lane.busy:
+            self._interim.latest = None
         self._solve_if_live()
+        self._solve_another()
         self.changed.emit()
 
     def _failed(self, standing: Standing, error: InputError) -> None:
@@ -165,31 +242,21 @@ class Solver(QObject):
             standing.preview = replace(standing.preview, warnings=())
         standing.problem = standing.problem or Notice(f"{text}.", error.key)
         self._solve_if_live()
+        self._solve_another()
         self.changed.emit()
 
 
-class _Interim:
-    """Takes a solve's results so far, on its thread, and passes some on without slowing it by much."""
-
-    def __init__(self, pass_on: Callable[["_Interim", Result], None]) -> None:
-        self.latest: Callable[[], Result] | None = None
-        self._pass_on, self._due = pass_on, time.monotonic() + _INTERIM_SECONDS
-
-    def __call__(self, result_so_far: Callable[[], Result]) -> None:
-        self.latest = result_so_far
-        if (start := time.monotonic()) >= self._due:
-            self._pass_on(self, _ready_to_show(result_so_far()))
-            self._due = time.monotonic() + max(_INTERIM_SECONDS, 5 * (time.monotonic() - start))
-
-
-def _solve_for_display(design: Design, interim: _Interim, progress: Progress) -> Result:
-    result = solve(design, portion(progress, 0, 0.9), interim)
+def _solve_for_display(design: Design, scheduler: str, interim: Relay[Result] | None, progress: Progress) -> Result:
+    with cluster(scheduler):
+        result = solve(design, portion(progress, 0, 0.9), interim)
     progress("Preparing the plots", 0.9)
     return _ready_to_show(result)
 
 
 def _relabelled(result: Result, design: Design) -> Result:
     """A copy that keeps the plots that are already worked out."""
+    if result.design == design:
+        return result
     renamed = copy.copy(result)
     object.__setattr__(renamed, "design", design)
     return renamed

@@ -11,7 +11,9 @@ from arraysmith_gui import dialogs
 from arraysmith_gui.commands import Commands, new_design_menu
 from arraysmith_gui.document import Document
 from arraysmith_gui.files import Files
+from arraysmith_gui.recovery import Recovery
 from arraysmith_gui.solving import Solver
+from arraysmith_gui.studying import Studies
 from arraysmith_gui.theme import apply_theme, logo, palette_named
 from arraysmith_gui.views.start import StartPage
 from arraysmith_gui.views.status import StatusBar
@@ -32,11 +34,14 @@ class MainWindow(QMainWindow):
         self.solver = Solver(self.document, self)
         self.solver.live = bool(settings.value("live", True, bool))
         self.files = Files(self, self.document, settings)
-        self.workspace = Workspace(self.document, self.solver)
+        self.solver.scheduler = str(settings.value("scheduler", ""))
+        self.studies = Studies(self.document, lambda: self.solver.scheduler, self)
+        self.recovery = Recovery(self, self.document, self.files)
+        self.workspace = Workspace(self.document, self.solver, self.studies)
         new_menu = new_design_menu(self)
         self.start_page = StartPage(new_menu)
         self.commands = Commands(self, new_menu)
-        self.status = StatusBar([self.files.writing_lane, self.solver.lane, self.files.reading_lane])
+        self.status = StatusBar(self.stoppable_lanes)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start_page)
         self._pages.addWidget(self.workspace)
@@ -52,6 +57,8 @@ class MainWindow(QMainWindow):
         self.files.opened.connect(self.workspace.show_main_page)
         self.files.recent_changed.connect(self._show_recent)
         self.files.announced.connect(self.status.message.setText)
+        self.recovery.failed.connect(self.status.message.setText)
+        self.status.show_cluster(self.solver.scheduler)
         self.status.cancel_requested.connect(self.stop_work)
         self.workspace.refused.connect(self.status.message.setText)
         self.workspace.tree.refused.connect(self._show_error)
@@ -64,6 +71,17 @@ class MainWindow(QMainWindow):
         self._apply_theme()
         self._follow_document()
 
+    @property
+    def stoppable_lanes(self) -> list[Lane]:
+        solver, files = self.solver, self.files
+        return [files.writing_lane, solver.lane, self.studies.lane, solver.other_lane, files.reading_lane]
+
+    def set_scheduler(self, address: str) -> None:
+        """It belongs to the user and never to a project, so that opening a file connects to nothing."""
+        self._settings.setValue("scheduler", address)
+        self.solver.scheduler = address
+        self.status.show_cluster(address)
+
     def set_theme(self, theme: str) -> None:
         self.theme = theme
         self._settings.setValue("theme", theme)
@@ -75,6 +93,7 @@ class MainWindow(QMainWindow):
 
     def stop_work(self) -> None:
         self.solver.stop()
+        self.studies.stop()
         self.files.writing_lane.cancel()
         self.files.reading_lane.cancel()
         self.status.message.setText("Stopped.")
@@ -96,6 +115,7 @@ class MainWindow(QMainWindow):
         for splitter in self.workspace.splitters:
             self._settings.setValue(f"splitters/{splitter.objectName()}", splitter.saveState())
         self._settings.sync()
+        self.recovery.end()
         for lane in self.findChildren(Lane):
             lane.cancel()
         self.document.history.blockSignals(True)  # it reports being emptied as it is destroyed

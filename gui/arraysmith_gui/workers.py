@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
@@ -15,6 +15,8 @@ from arraysmith.model.progress import Progress
 
 _STACK_BYTES = 16 << 20  # OpenBLAS overflows the default on macOS
 _REPORT_SECONDS = 0.04
+
+ResultT = TypeVar("ResultT")
 
 
 @dataclass(eq=False)
@@ -128,6 +130,21 @@ class Lane(QObject):
         else:
             job.failed(problem)
         self.busy_changed.emit(self.busy)
+
+
+class Relay(Generic[ResultT]):
+    """Takes a job's results so far, on its thread, and passes some on without slowing it by much."""
+
+    def __init__(self, pass_on: Callable[["Relay[ResultT]", ResultT], None], seconds: float) -> None:
+        self.latest: Callable[[], ResultT] | None = None
+        self._pass_on, self._seconds, self._due = pass_on, seconds, 0.0
+
+    def __call__(self, result_so_far: Callable[[], ResultT]) -> None:
+        self.latest, start = result_so_far, time.monotonic()
+        self._due = self._due or start + self._seconds
+        if start >= self._due:
+            self._pass_on(self, result_so_far())
+            self._due = time.monotonic() + max(self._seconds, 5 * (time.monotonic() - start))
 
 
 class GarbageCollector(QObject):

@@ -4,18 +4,24 @@ from collections.abc import Mapping
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import QApplication, QSplitter, QWidget
+from PySide6.QtWidgets import QApplication, QSplitter, QStackedWidget, QWidget
 
 from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.schema import setting_at, settings_of, value_at
 from arraysmith.present.palette import Palette
+from arraysmith.present.study_text import summary_rows
+from arraysmith.present.wording import figure_rows
 from arraysmith_gui.document import Document
 from arraysmith_gui.forms.form import Form
 from arraysmith_gui.solving import LIVE_SECONDS, Solver, Standing
+from arraysmith_gui.studying import Finding, Studies
+from arraysmith_gui.views.canvas import PlotView
+from arraysmith_gui.views.compare import CompareView
 from arraysmith_gui.views.figures import FiguresPanel
 from arraysmith_gui.views.patterns import Patterns
+from arraysmith_gui.views.study import StudyView
 from arraysmith_gui.views.tabs import Tabs
-from arraysmith_gui.views.tree import ProjectTree
+from arraysmith_gui.views.tree import COMPARE_PAGE, ProjectTree
 from arraysmith_gui.views.viewport import Viewport
 from arraysmith_gui.widgets import column, elastic_label, holding, sentence
 
@@ -34,23 +40,28 @@ def _splitter(name: str, orientation: Qt.Orientation, panels: dict[QWidget, int]
 
 class Workspace(QWidget):
     refused = Signal(str)
+    page_changed = Signal()
 
-    def __init__(self, document: Document, solver: Solver) -> None:
+    def __init__(self, document: Document, solver: Solver, studies: Studies) -> None:
         super().__init__()
-        self._document, self._solver = document, solver
+        self._document, self._solver, self._studies = document, solver, studies
         self.patterns = Patterns(self)
         self.tree, self.form = ProjectTree(document, solver), Form(document, lambda: self.settled)
         self.viewport, self.tabs = Viewport(self.patterns), Tabs(document, self.patterns)
         self.figures = FiguresPanel()
+        self.study, self.comparison = StudyView(document, self.tabs.figure_names), CompareView(solver)
         self.banner = elastic_label("banner")
         self.banner.hide()
         self.form.setMinimumWidth(250)
         self.figures.setMinimumWidth(18 * self.fontMetrics().height() - 30)
         vertical, horizontal = Qt.Orientation.Vertical, Qt.Orientation.Horizontal
-        left = _splitter("left", vertical, {self.tree: 205, self.form: 465}, 1)
+        left = _splitter("left", vertical, {self.tree: 250, self.form: 420}, 1)
         centre = _splitter("centre", vertical, {self.viewport: 370, holding(column(self.banner, self.tabs)): 300}, 0)
         centre.setStretchFactor(1, 1)
-        whole = _splitter("whole", horizontal, {left: 295, centre: 810, self.figures: 260}, 1)
+        self._centre, self._middle = centre, QStackedWidget()
+        for page in (centre, self.study, self.comparison):
+            self._middle.addWidget(page)
+        whole = _splitter("whole", horizontal, {left: 295, self._middle: 810, self.figures: 260}, 1)
         self.splitters = (left, centre, whole)
         self.setLayout(column(whole))
 
@@ -58,6 +69,7 @@ class Workspace(QWidget):
         self._refresher = QTimer(self, singleShot=True, interval=0)
         self._refresher.timeout.connect(self.refresh)
         solver.changed.connect(self._refresher.start)
+        studies.changed.connect(self._refresher.start)
         self.patterns.changed.connect(self._refresher.start)
         self.tree.page_chosen.connect(self._show_page)
         self.form.table_requested.connect(self.go_to)
@@ -69,11 +81,33 @@ class Workspace(QWidget):
     @property
     def settled(self) -> bool:
         """Whether all that was asked for is on screen."""
-        lanes = (self._solver.lane, self._solver.preview_lane, self.patterns.lane)
+        solver = self._solver
+        lanes = (solver.lane, solver.preview_lane, self.patterns.lane, self._studies.recall_lane)
         return not self._refresher.isActive() and not any(lane.busy for lane in lanes)
 
+    @property
+    def finding(self) -> Finding | None:
+        """Of the study on show."""
+        return self._studies.finding(self.form.page)
+
+    @property
+    def is_comparing(self) -> bool:
+        return self.form.page == COMPARE_PAGE and len(self._document.designs) > 1
+
+    @property
+    def current_plot(self) -> PlotView | None:
+        if self.finding is not None:
+            return self.study.plot if self.study.plot.plots else None
+        return None if self.is_comparing else self.tabs.current_plot
+
+    def show_page(self, page: str) -> None:
+        self.tree.show_page(page)
+        self.form.show_page(page)
+        self._refresher.start()
+        self.page_changed.emit()
+
     def set_palette(self, palette: Palette) -> None:
-        for panel in (self.tree, self.viewport, self.tabs):
+        for panel in (self.tree, self.viewport, self.tabs, self.study):
             panel.set_palette(palette)
 
     def commit(self) -> None:
@@ -89,17 +123,20 @@ class Workspace(QWidget):
             used = {
                 s.page for s in settings_of(type(design)) if s.form != "number" and getattr(design, s.name) != s.default
             }
-            page = next((page for page in design.pages if page in used), "")
-            self.tree.show_page(page)
-            self.form.show_page(page)
+            self.show_page(next((page for page in design.pages if page in used), ""))
 
     def go_to(self, key: str) -> None:
         """Show the field, the row or the line that a key names."""
         design, steps = self._document.design, key.split(".")
         if design is None or (top := setting_at(design, steps[0])) is None:
             return
-        self.tree.show_page(top.page)
-        self.form.show_page(top.page)
+        if top.form == "sections":
+            self.show_page(".".join(steps[:2]))
+            self.refresh()
+            self.study.edit("".join(steps[2:3]), steps[3:])
+            self.form.focus(key)
+            return
+        self.show_page(top.page)
         for count in range(1, len(steps) + 1):
             setting = setting_at(design, own := ".".join(steps[:count]))
             if setting is not None and (setting.form == "table" or setting.multiline):
@@ -108,14 +145,34 @@ class Workspace(QWidget):
         self.form.focus(key)
 
     def refresh(self) -> None:
-        standing = self._solver.standing
+        standing, finding = self._solver.standing, self.finding
+        if standing and self.form.page not in ("", *standing.design.all_pages) and not (finding or self.is_comparing):
+            self.show_page("")  # the page has gone, or belongs to another kind
+        self._middle.setCurrentWidget(self.study if finding else self.comparison if self.is_comparing else self._centre)
+        self.figures.setVisible(not self.is_comparing)
+        if self.is_comparing:
+            self.comparison.refresh()
         if standing is None:
             self.patterns.show_result(None)
             self.tabs.show_result(None, "")
             self.viewport.show_scene(None, None, None, "")
-            self.figures.show_state(None, False, None, (), "")
-            return
-        result, advice = standing.result, self._advice(standing)
+            self.figures.show_state((), (), False, None, (), "")
+        elif finding is not None:
+            self.tabs.show_result(self._solver.shown, "")  # the names of its figures are offered in the study's tables
+            self._show_finding(finding)
+        else:
+            self._show_standing(standing)
+
+    def _show_finding(self, finding: Finding) -> None:
+        self.study.show_finding(finding, self.form.page, self._studies.is_running(finding))
+        result = finding.result
+        rows, warnings = (summary_rows(result), result.warnings) if result else ([], ())
+        stale = result is not None and not finding.fresh
+        self.figures.show_state(rows, (), stale, finding.problem, warnings, "Press Run (F5).")
+        self.form.show_problem(finding.problem)
+
+    def _show_standing(self, standing: Standing) -> None:
+        result, advice = self._solver.shown, self._advice(standing)
         # When a live solve is about to replace the result, what came and went meanwhile would only flicker.
         quick = standing.preview is not None and standing.preview.seconds < _BLINK_SECONDS
         about_to_change = self._solver.live and quick and (not standing.previewed or self._solver.is_solving)
@@ -124,7 +181,8 @@ class Workspace(QWidget):
         self.tabs.show_result(result, advice)
         warnings = result.warnings if result is not None and about_to_change else standing.warnings
         warnings += self.patterns.shown.views.notices if self.patterns.shown and result else ()
-        self.figures.show_state(result, stale, standing.problem, warnings, advice if result is None else "")
+        rows, verdicts = (figure_rows(result.metrics, result.tables), result.verdicts) if result else ([], [])
+        self.figures.show_state(rows, verdicts, stale, standing.problem, warnings + self._solver.missing_pins, advice)
         self.form.show_problem(standing.problem)
         self.banner.setText(f"Stale: the design has changed since these results. {advice}")
         self.banner.setVisible(stale)
@@ -151,8 +209,9 @@ class Workspace(QWidget):
         return "Press Solve (F5)."
 
     def _show_page(self, page: str) -> None:
-        self.form.show_page(page)
-        self._refresher.start()
+        self.show_page(page)
+        if self.is_comparing and self._solver.live:
+            self._solver.solve_all(only_quick=True)
         design = self._document.design
         own = [setting for setting in settings_of(type(design)) if setting.page == page] if design else []
         # A page that is only a table, or only a text and its options, opens it at once.

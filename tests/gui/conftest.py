@@ -18,7 +18,7 @@ class User:
         self.answers, self.errors, self.questions = [], [], []
         self.windows = []
         monkeypatch.setattr(dialogs, "show_error", lambda parent, text: self.errors.append(text))
-        for name in ("confirm", "ask_to_save", "file_to_open", "file_to_write"):
+        for name in ("confirm", "ask_to_save", "ask_to_recover", "ask_for_text", "file_to_open", "file_to_write"):
             monkeypatch.setattr(dialogs, name, self._answer)
         self.start()
 
@@ -47,8 +47,7 @@ class User:
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
 
     def settle(self):
-        files = self.window.files
-        self.wait_until(lambda: self.workspace.settled and not files.reading_lane.busy and not files.writing_lane.busy)
+        self.wait_until(lambda: self.workspace.settled and not any(lane.busy for lane in self.window.stoppable_lanes))
         QApplication.processEvents()
 
     def open(self, path):

@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from arraysmith.cli import doa, examples, export, pattern, report, run, self_test, window
+from arraysmith.cli import doa, examples, export, pattern, report, run, self_test, study, window
 from arraysmith.log import log_path, start_log
 from arraysmith.model.errors import InputError
 from arraysmith.version import __version__
@@ -23,7 +23,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"arraysmith {__version__}")
     parser.set_defaults(execute=window.execute, file=None, screenshot=None)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in (window, run, report, export, doa, pattern, examples, self_test):
+    for module in (window, run, report, export, study, doa, pattern, examples, self_test):
         command = commands.add_parser(module.NAME, help=module.__doc__, description=module.__doc__, allow_abbrev=False)
         command.set_defaults(execute=module.execute)
         module.add_arguments(command)

@@ -3,11 +3,17 @@
 import argparse
 from pathlib import Path
 
-from arraysmith.cli.solving import add_design_arguments, chosen_project, naming, progress_display, solve_each
+from arraysmith.cli.solving import (
+    add_design_arguments,
+    chosen_project,
+    naming,
+    progress_display,
+    refuse_to_overwrite,
+    solve_each,
+)
 from arraysmith.formats.files import write_atomically
 from arraysmith.model.errors import InputError
 from arraysmith.project.file import PROJECT_SUFFIX, save
-from arraysmith.project.kinds import kind_of
 
 NAME = "export"
 
@@ -29,21 +35,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    from arraysmith.present.export import Selection, export_result
+    from arraysmith.present.export import Selection, export_result, writers_of
 
     project = chosen_project(options)
     designs, suffix = list(project.designs), options.output.suffix.lower()
-    if options.output.exists() and options.output.samefile(options.file):
-        raise InputError(
-            "is the file being read, and would be overwritten. Choose another name", place=str(options.output)
-        )
+    refuse_to_overwrite(options)
     if suffix == PROJECT_SUFFIX:
         save(project, options.output)
         return 0
     if len(designs) > 1:
         names = ", ".join(repr(design.name) for design in designs)
         raise InputError(f"has several designs, so choose one with --design: {names}", place=str(options.file))
-    if (writer := kind_of(designs[0]).writers.get(suffix)) and not writer.from_result:
+    if (writer := writers_of(designs[0]).get(suffix)) and not writer.from_result:
         with naming(options.file, designs[0]):
             text = writer.write(designs[0])
         write_atomically(options.output, text)

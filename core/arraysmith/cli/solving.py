@@ -16,6 +16,9 @@ from arraysmith.model.progress import COMPILING, Progress
 from arraysmith.model.result import Result
 from arraysmith.project.file import Project, load
 from arraysmith.project.kinds import solve
+from arraysmith.studies.cluster import cluster
+from arraysmith.studies.result import StudyResult
+from arraysmith.studies.running import run_study
 
 
 def add_design_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,6 +33,19 @@ def add_design_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help='change a key, such as layout.spacing="0.6 lambda"; an empty value leaves it out',
     )
+
+
+def add_cluster_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run studies and fault trials on this Dask scheduler, as tcp://host:8786"
+    )
+
+
+def refuse_to_overwrite(options: argparse.Namespace) -> None:
+    if options.output.exists() and options.output.samefile(options.file):
+        raise InputError(
+            "is the file being read, and would be overwritten. Choose another name", place=str(options.output)
+        )
 
 
 def changed_project(options: argparse.Namespace) -> tuple[Project, list[int]]:
@@ -57,11 +73,11 @@ def chosen_designs(options: argparse.Namespace) -> list[Design]:
     return list(chosen_project(options).designs)
 
 
-def solve_each(designs: list[Design], file: Path) -> Iterator[Result]:
+def solve_each(designs: list[Design], file: Path, scheduler: str | None = None) -> Iterator[Result]:
     """Solve in turn, with progress and warnings on standard error."""
     for design in designs:
         so_far: collections.deque[Callable[[], Result]] = collections.deque(maxlen=1)
-        with naming(file, design), progress_display() as progress:
+        with naming(file, design), cluster(scheduler), progress_display() as progress:
             try:
                 result = solve(design, progress, so_far.append)
             except KeyboardInterrupt:
@@ -72,6 +88,26 @@ def solve_each(designs: list[Design], file: Path) -> Iterator[Result]:
             print(f"warning: {design.name}: {notice}", file=sys.stderr)
         yield result
         del result
+
+
+def study_each(
+    studies: list[tuple[Design, str]], options: argparse.Namespace, restart: bool = False
+) -> Iterator[StudyResult]:
+    """Run in turn. After Ctrl+C the study gives what it has, and the others are not started."""
+    for design, name in studies:
+        so_far: collections.deque[Callable[[], StudyResult]] = collections.deque(maxlen=1)
+        with naming(options.file, design), cluster(options.scheduler), progress_display() as progress:
+            try:
+                result = run_study(design, name, progress=progress, interim=so_far.append, restart=restart)
+            except KeyboardInterrupt:
+                if not so_far:
+                    raise
+                result = so_far[0]()
+        for notice in result.warnings:
+            print(f"warning: {design.name}, {name}: {notice}", file=sys.stderr)
+        yield result
+        if not result.finished:
+            return
 
 
 @contextlib.contextmanager

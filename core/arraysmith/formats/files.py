@@ -8,6 +8,8 @@ import shutil
 import sys
 from pathlib import Path
 
+import platformdirs
+
 from arraysmith.model.errors import InputError
 
 LARGEST_FILE = 50_000_000
@@ -18,6 +20,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def state_folder() -> Path:
+    """Where unsaved work and the finished points of studies are kept."""
+    return Path(os.environ.get("ARRAYSMITH_STATE") or platformdirs.user_state_path("arraysmith", appauthor=False))
 
 
 def read_text(path: Path) -> str:

@@ -18,11 +18,13 @@ class Farm(Protocol):
         design: Design,
         items: Sequence[ItemT],
         waiting: Callable[[], None],
+        lost: Callable[[str], AnswerT] | None = None,
     ) -> Iterator[tuple[int, AnswerT]]:
         """Yield each item's index with `task(design, item)`, in the order in which they finish.
 
         `task` is a function at the top of a module, and items and answers can be pickled. The design travels with
-        its linked files. `waiting` is called several times a second, and may raise to abandon the rest.
+        its linked files. `waiting` is called several times a second, and may raise to abandon the rest. An item that
+        kills its workers is an `InputError`, unless `lost` is there to make an answer of the reason.
         """
 
 

@@ -10,12 +10,15 @@ from typing import Any
 
 from pydantic_core import CoreSchema, core_schema
 
-_folder: ContextVar[Path] = ContextVar("folder", default=Path())
+_folder: ContextVar[Path | None] = ContextVar("folder", default=Path())
 
 
 @contextlib.contextmanager
-def relative_to(folder: Path) -> Iterator[None]:
-    """Read and write the paths of linked files as seen from `folder`, and not from the working directory."""
+def relative_to(folder: Path | None) -> Iterator[None]:
+    """Read and write the paths of linked files as seen from `folder`, and not from the working directory.
+
+    With None, they are written in full.
+    """
     token = _folder.set(folder)
     try:
         yield
@@ -35,13 +38,13 @@ class LinkedFile:
             return value
         if not isinstance(value, str | Path) or not str(value).strip() or "\0" in str(value):
             raise ValueError("must be the name of a file")
-        return cls(Path(os.path.normpath(_folder.get().resolve() / str(value).replace("\\", "/"))))
+        return cls(Path(os.path.normpath((_folder.get() or Path()).resolve() / str(value).replace("\\", "/"))))
 
     def as_written(self) -> str:
-        try:
-            return Path(os.path.relpath(self.path, _folder.get().resolve())).as_posix()
-        except ValueError:
-            return self.path.as_posix()  # on another drive
+        if (folder := _folder.get()) is not None:
+            with contextlib.suppress(ValueError):  # on another drive
+                return Path(os.path.relpath(self.path, folder.resolve())).as_posix()
+        return self.path.as_posix()
 
     def __str__(self) -> str:
         return str(self.path)

@@ -4,12 +4,13 @@ from typing import Literal
 
 from arraysmith.model.design import Model, setting
 
-Section = Literal["comparison", "pictures", "plots", "tables", "inputs", "method"]
+Section = Literal["comparison", "pictures", "plots", "tables", "studies", "inputs", "method"]
 SECTIONS: dict[Section, str] = {
     "comparison": "Designs side by side",
     "pictures": "3D pictures",
     "plots": "Plots",
     "tables": "Tables",
+    "studies": "Studies",
     "inputs": "Inputs",
     "method": "Method and assumptions",
 }

@@ -98,15 +98,16 @@ class Result:
             "frequency_hz": self.design.frequency,
             "warnings": [notice.text for notice in self.warnings],
             "metrics": dict(self.metrics),
-            "tables": {
-                name: {heading: _plain(column) for heading, column in table.items()}
-                for name, table in self.tables.items()
-            },
+            "tables": plain_tables(self.tables),
             **({"limits": limits} if limits else {}),
         }
 
     def __repr__(self) -> str:
         return f"Result({self.design.name!r}, metrics={dict(self.metrics)}, tables={list(self.tables)})"
+
+
+def plain_tables(tables: Mapping[str, Table]) -> dict[str, dict[str, list[Any]]]:
+    return {name: {heading: _plain(column) for heading, column in table.items()} for name, table in tables.items()}
 
 
 def _plain(column: NDArray[Any]) -> list[Any]:

@@ -123,6 +123,11 @@ def settings_of(model: type[BaseModel]) -> tuple[Setting, ...]:
     return tuple(found)
 
 
+def in_sentence(label: str) -> str:
+    """Without its capital, unless it is a symbol or an abbreviation."""
+    return label[0].lower() + label[1:] if label[1:2].islower() else label
+
+
 def variant_title(model: type[BaseModel]) -> str:
     return model.model_config.get("title") or model.model_fields["type"].default.replace("-", " ").capitalize()
 

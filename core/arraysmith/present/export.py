@@ -12,12 +12,14 @@ from arraysmith.formats.files import write_atomically
 from arraysmith.formats.patterns import PATTERN_FORMATS, write_pattern
 from arraysmith.formats.tables import table_as_csv
 from arraysmith.formats.touchstone import as_touchstone
+from arraysmith.model.design import Design
 from arraysmith.model.errors import InputError
-from arraysmith.model.kind import deferred
+from arraysmith.model.kind import Writer, deferred
 from arraysmith.model.pattern import COMPONENTS, Pattern, component_power, decibels
 from arraysmith.model.progress import Progress, silent
 from arraysmith.model.result import Result, Table
 from arraysmith.project.kinds import kind_of
+from arraysmith.project.script import as_python
 
 PLOT_FORMATS = (".png", ".svg", ".pdf")
 WHOLE_RESULT_FORMATS = {
@@ -38,6 +40,10 @@ class Selection:
     plot: str | None = None
 
 
+def writers_of(design: Design) -> dict[str, Writer]:
+    return {**kind_of(design).writers, ".py": Writer("Python script", as_python)}
+
+
 def export_result(result: Result, path: str | os.PathLike[str], chosen: Selection, progress: Progress = silent) -> None:
     try:
         content = _content(result, Path(path).suffix.lower(), chosen, progress)
@@ -52,7 +58,7 @@ def _content(result: Result, suffix: str, chosen: Selection, progress: Progress)
             if value is not None and name not in allowed:
                 raise InputError(f"a {name} cannot be chosen for this {suffix} file")
 
-    writers = kind_of(result.design).writers
+    writers = writers_of(result.design)
     if suffix == ".csv" and (chosen.table == "pattern" or chosen.port is not None or chosen.pattern is not None):
         only("port", "pattern", *["table"][: chosen.table == "pattern"])
         return table_as_csv(_pattern_table(_chosen_pattern(result, chosen)))

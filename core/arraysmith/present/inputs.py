@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from pydantic import BaseModel
 
+from arraysmith.model.design import Design
 from arraysmith.model.links import LinkedFile
 from arraysmith.model.schema import Setting, settings_of, variant_title
 
@@ -22,7 +23,8 @@ class Inputs:
 def inputs_of(design: BaseModel) -> Inputs:
     inputs = Inputs()
     inputs.values.extend(row for row in _collect(design, 0, inputs) if row[:2] not in ((0, "Name"), (0, "Pinned")))
-    inputs.tables[:] = [table for table in inputs.tables if table[0] != "Limits"]  # they stand with their verdicts
+    if isinstance(design, Design):
+        inputs.tables[:] = [table for table in inputs.tables if table[0] != "Limits"]  # they stand with their verdicts
     return inputs
 
 

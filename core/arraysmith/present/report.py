@@ -19,6 +19,7 @@ from arraysmith.model.progress import Progress, portion, silent
 from arraysmith.model.report_settings import ReportSettings
 from arraysmith.model.result import Result
 from arraysmith.present.report_content import ReportContent, gather
+from arraysmith.studies.result import StudyResult
 from arraysmith.version import __version__
 from arraysmith_resources import ICONS, REPORT
 
@@ -36,11 +37,14 @@ def check_report_path(path: Path) -> None:
 
 
 def write_report(
-    results: Sequence[Result], path: str | os.PathLike[str], settings: ReportSettings, progress: Progress = silent
+    results: Sequence[Result | StudyResult],
+    path: str | os.PathLike[str],
+    settings: ReportSettings,
+    progress: Progress = silent,
 ) -> None:
     check_report_path(Path(path))
-    if not results:
-        raise InputError("there is no design to report on", place=str(path))
+    if not any(isinstance(result, Result) for result in results):
+        raise InputError("there is no solved design to report on", place=str(path))
     content = gather(results, portion(progress, 0, 0.9), "pictures" not in settings.omit)
     progress("Setting the pages", 0.9)
     write_content(content, settings, Path(path))
@@ -58,7 +62,7 @@ def page_pictures(content: ReportContent, settings: ReportSettings, pixels_an_in
 def _fields(content: ReportContent, settings: ReportSettings) -> dict[str, Any]:
     """What both templates are given. A section that is left out is empty."""
     keys = {"pictures": ["pictures"], "plots": ["sheets"], "tables": ["tables"], "method": ["method"]}
-    keys["inputs"] = ["inputs", "input_tables", "listings"]
+    keys |= {"inputs": ["inputs", "input_tables", "listings"], "studies": ["studies"]}
     emptied = {key: "" if key == "method" else [] for section in settings.omit for key in keys.get(section, ())}
     names = ", ".join(design["name"] for design in content.designs)
     comparisons = [] if "comparison" in settings.omit else content.comparisons

@@ -8,20 +8,27 @@ from typing import Any
 
 import numpy as np
 
+from arraysmith.model.design import Design
+from arraysmith.model.errors import InputError
 from arraysmith.model.progress import Progress, portion
 from arraysmith.model.quantities import format_quantity
 from arraysmith.model.result import Result, Table
-from arraysmith.present import wording
+from arraysmith.model.schema import variant_title
+from arraysmith.present import study_text, wording
+from arraysmith.present.comparing import side_by_side, with_pinned
 from arraysmith.present.drawing import plot_file
 from arraysmith.present.inputs import inputs_of
 from arraysmith.present.pattern_views import all_sheets, default_views
 from arraysmith.present.pictures import take_pictures
 from arraysmith.present.renderer import Shot
+from arraysmith.present.study_plots import study_plots
 from arraysmith.project.kinds import kind_of
+from arraysmith.studies.result import StudyResult
 
 _MOST_ROWS = 40
 _MOST_LINES = 150
 _DESIGNS_A_TABLE = 4
+_MOST_STUDY_FIGURES = 6
 
 
 @dataclass(frozen=True)
@@ -31,19 +38,33 @@ class ReportContent:
     files: dict[str, bytes]
 
 
-def gather(results: Sequence[Result], progress: Progress, with_pictures: bool = True) -> ReportContent:
+def gather(subjects: Sequence[Result | StudyResult], progress: Progress, with_pictures: bool = True) -> ReportContent:
+    """A study stands in the chapter of the design of its name."""
+    results = [each for each in subjects if isinstance(each, Result)]
+    studies = [each for each in subjects if isinstance(each, StudyResult)]
+    for study in studies:
+        if all(study.design.name != result.design.name for result in results):
+            raise InputError(f"the study {study.study.name!r} needs the result of its design {study.design.name!r}")
     files: dict[str, bytes] = {}
     shots: list[Shot] = []
     designs = []
     with tempfile.TemporaryDirectory(prefix="arraysmith-") as folder:
         for index, result in enumerate(results):
             step = portion(progress, 0.6 * index / len(results), 0.6 * (index + 1) / len(results))
-            designs.append(_chapter(result, Path(folder) / f"design-{index}", shots, files, step))
+            chapter = _chapter(with_pinned(result, results), Path(folder) / f"design-{index}", shots, files, step)
+            chapter["studies"] = [
+                _study(study, f"study-{index}-{place}", files, result.design)
+                for place, study in enumerate(studies)
+                if study.design.name == result.design.name
+            ]
+            designs.append(chapter)
         if with_pictures:
             take_pictures(shots, portion(progress, 0.6, 1))
             files |= {shot.path.name: shot.path.read_bytes() for shot in shots}
-    groups = [designs[first : first + _DESIGNS_A_TABLE] for first in range(0, len(designs), _DESIGNS_A_TABLE)]
-    return ReportContent(designs, [_comparison(group) for group in groups] if len(designs) > 1 else [], files)
+    compared = [*results, *(results[0].pinned if len(results) == 1 else ())]
+    groups = [compared[first : first + _DESIGNS_A_TABLE] for first in range(0, len(compared), _DESIGNS_A_TABLE)]
+    comparisons = [{"title": "Designs side by side", **vars(side_by_side(group))} for group in groups]
+    return ReportContent(designs, comparisons if len(compared) > 1 else [], files)
 
 
 def _chapter(
@@ -68,8 +89,7 @@ def _chapter(
         sheets.append({"title": sheet.title, "caption": sheet.caption, "file": name})
     return {
         "name": result.design.name,
-        "frequency": (frequency := format_quantity(result.design.frequency, "Hz", 9)),
-        "subtitle": f"{kind.title} at {frequency}",
+        "subtitle": f"{kind.title} at {format_quantity(result.design.frequency, 'Hz', 9)}",
         "figures": wording.figure_rows(result.metrics, result.tables),
         "limits": [[*wording.verdict_cells(verdict), verdict.passed] for verdict in result.verdicts],
         "warnings": [notice.text for notice in (*result.warnings, *(views.notices if views else ()))],
@@ -83,21 +103,29 @@ def _chapter(
     }
 
 
-def _comparison(chapters: list[dict[str, Any]]) -> dict[str, Any]:
-    columns = []
-    for chapter in chapters:
-        columns.append({"Frequency": chapter["frequency"], **dict(chapter["figures"])})
-        if limits := chapter["limits"]:
-            columns[-1]["Limits met"] = f"{sum(limit[-1] for limit in limits)} of {len(limits)}"
-        columns[-1]["Warnings"] = str(len(chapter["warnings"]))
-    labels = dict.fromkeys(label for column in columns for label in column)
-    order = sorted(labels, key=lambda label: {"Limits met": 1, "Warnings": 2}.get(label, 0))
-    rows = [[label, *(column.get(label, wording.NO_VALUE) for column in columns)] for label in order]
+def _study(result: StudyResult, stem: str, files: dict[str, bytes], design: Design) -> dict[str, Any]:
+    warnings = [notice.text for notice in result.warnings]
+    if not result.design.solves_as(design):
+        warnings.insert(0, "It was run on an earlier state of the design.")
+    sheets = []
+    for index, figure in enumerate(study_text.main_figures(result)[:_MOST_STUDY_FIGURES]):
+        plots = [each.plot for each in study_plots(result, figure)]
+        # What every figure of an optimisation would repeat is shown once.
+        plots = plots[:1] if index and result.study.type == "optimize" else plots
+        files[name := f"{stem}-{index}.svg"] = plot_file(plots, ".svg")
+        sheets.append(name)
+    inputs = inputs_of(result.study)
+    tables = [_input_table(*table) for table in inputs.tables]
+    if result.metrics["points"] and result.study.type == "sweep":
+        tables.append({"title": "Points", **vars(study_text.points_table(result, _MOST_ROWS // 2))})
+    settings = [(label, value) for _, label, value in inputs.values if label != "Plot"]
     return {
-        "title": "Designs side by side",
-        "headings": ["", *(each["name"] for each in chapters)],
-        "rows": rows,
-        "note": "",
+        "name": result.study.name,
+        "subtitle": " · ".join([variant_title(type(result.study)), *(f"{a}: {b}" for a, b in settings)]),
+        "figures": study_text.summary_rows(result),
+        "warnings": warnings,
+        "sheets": sheets,
+        "tables": tables,
     }
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 from arraysmith.model.pattern import LARGEST_RATIO_DB
 from arraysmith.model.quantities import format_quantity
@@ -50,6 +51,19 @@ _KINDS_LABELS = {name: text for kind in KINDS.values() for name, text in kind.la
 NO_VALUE = "–"
 
 
+@dataclass(frozen=True)
+class TextTable:
+    headings: list[str]
+    rows: list[list[str]]
+    note: str = ""
+
+    def lines(self) -> list[str]:
+        """For a terminal."""
+        columns = zip(self.headings, *self.rows, strict=True)
+        aligned = [[text.rjust(max(map(len, column)) + 2) for text in column] for column in columns]
+        return [*("".join(row) for row in zip(*aligned, strict=True)), *([f"  {self.note}"] if self.note else [])]
+
+
 def _parts(name: str) -> tuple[str, str, int | None]:
     stem, _, suffix = name.rpartition("_")
     unit, decimals = _UNITS.get(suffix, ("", None)) if stem else ("", None)
@@ -63,6 +77,10 @@ def _parts(name: str) -> tuple[str, str, int | None]:
 
 def label(name: str) -> str:
     return _parts(name)[0]
+
+
+def unit(name: str) -> str:
+    return _parts(name)[1]
 
 
 def heading(name: str) -> str:

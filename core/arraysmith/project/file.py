@@ -28,9 +28,8 @@ def load(path: str | os.PathLike[str]) -> Project:
     text, guessed = read_text_and_guess(file)
     try:
         if file.suffix.lower() == PROJECT_SUFFIX or _LOOKS_LIKE_A_PROJECT.search(text):
-            with relative_to(file.parent):
-                warning = f"{file} is not UTF-8, and was read as {guessed}. Check its names before you save it."
-                return replace(_project_in(text), _text=text, warnings=(warning,) if guessed else ())
+            warning = f"{file} is not UTF-8, and was read as {guessed}. Check its names before you save it."
+            return replace(from_text(text, file.parent), warnings=(warning,) if guessed else ())
         return Project(designs_of_deck(text, file.stem.encode("utf-8", "replace").decode()))
     except InputError as error:
         raise error.within(str(file)) from None
@@ -43,9 +42,18 @@ def is_project_file(project: Project) -> bool:
 
 def save(project: Project, path: str | os.PathLike[str]) -> None:
     """Write a project file. The old one stays whole if that fails. Raises `InputError`."""
-    with relative_to(Path(path).parent):
-        text = project_text(project, _project_in)
-    write_atomically(Path(path), text)
+    write_atomically(Path(path), to_text(project, Path(path).parent))
+
+
+def to_text(project: Project, folder: Path) -> str:
+    """As a file in that folder holds it."""
+    with relative_to(folder):
+        return project_text(project, _project_in)
+
+
+def from_text(text: str, folder: Path) -> Project:
+    with relative_to(folder):
+        return replace(_project_in(text), _text=text)
 
 
 def _project_in(text: str) -> Project:

@@ -30,23 +30,27 @@ def project_text(project: Project, read: Callable[[str], Project]) -> str:
                 return text
         except (InputError, TOMLKitError, ValueError):
             pass  # a layout too unusual to revise, so the file is written afresh
-    text = "\n".join(filter(None, [_HEADER, _report_text(project.report), *map(_design_text, project.designs)]))
+    text = fresh_text(project)
     if read(text) != project:
         raise InputError("the project cannot be saved without changing a value. Please report this")
     return text
 
 
-def _plain(model: BaseModel, brief: bool = False) -> dict[str, Any]:
+def fresh_text(project: Project) -> str:
+    return "\n".join(filter(None, [_HEADER, _report_text(project.report), *map(_design_text, project.designs)]))
+
+
+def plain_keys(model: BaseModel, brief: bool = False) -> dict[str, Any]:
     """Every value is written, so a file never depends on a default. Only rows of tables are `brief`."""
     dumped = model.model_dump(exclude_none=True)
     for setting in settings_of(type(model)):
         value = getattr(model, setting.name)
         if isinstance(value, BaseModel):
-            dumped[setting.name] = _plain(value)
+            dumped[setting.name] = plain_keys(value)
         elif setting.form == "table":
-            dumped[setting.name] = [_plain(row, brief=True) for row in value]
+            dumped[setting.name] = [plain_keys(row, brief=True) for row in value]
         elif setting.form == "sections":
-            dumped[setting.name] = [_plain(section) for section in value]
+            dumped[setting.name] = [plain_keys(section) for section in value]
         is_nothing = value == setting.default and (brief or value in ((), {}) or setting.name == "pinned")
         if is_nothing and not setting.required:
             dumped.pop(setting.name, None)
@@ -81,7 +85,7 @@ def _entry(key: str, value: Any) -> str:
 
 
 def _design_text(design: Design) -> str:
-    keys = _plain(design)
+    keys = plain_keys(design)
     studies = [_table_text("[[design.studies]]", study) for study in keys.pop("studies", ())]
     return "\n".join([_table_text("[[design]]", keys), *studies])
 
@@ -91,7 +95,7 @@ def _table_text(heading: str, keys: dict[str, Any]) -> str:
 
 
 def _report_text(report: ReportSettings) -> str:
-    keys = _plain(report, brief=True)
+    keys = plain_keys(report, brief=True)
     return _table_text("[report]", keys) if keys else ""
 
 
@@ -100,7 +104,7 @@ def _revised_opening(text: str, before: ReportSettings, after: ReportSettings) -
     if "report" not in document:
         return text if before == after else f"{text.rstrip()}\n\n{_report_text(after)}"
     table: Any = document["report"]
-    _revise(table, _plain(before), _plain(after))
+    _revise(table, plain_keys(before), plain_keys(after))
     return tomlkit.dumps(document)
 
 
@@ -124,7 +128,7 @@ def _revised(project: Project, opened: Project) -> str:
         if before != design:
             document = tomlkit.parse(text)
             table: Any = document["design"]
-            _revise(table[0], _plain(before), _plain(design))
+            _revise(table[0], plain_keys(before), plain_keys(design))
             if design.name != before.name or "name" not in table[0]:
                 table[0]["name"] = design.name
             text = tomlkit.dumps(document)

@@ -30,6 +30,9 @@ class _Entry:
 
 def _entries(model: BaseModel, prefix: str, page: str | None) -> Iterator[_Entry]:
     for setting in settings_of(type(model)):
+        if setting.form == "sections":
+            for number, section in enumerate(getattr(model, setting.name), start=1):
+                yield from _entries(section, f"{page}.", None) if page == f"{setting.name}.{number}" else ()
         if page not in (None, setting.page):
             continue
         key, value = prefix + setting.name, getattr(model, setting.name)
@@ -110,7 +113,7 @@ class Form(Scroller):
             editor = self._editor(entry)
             is_heading = entry.setting.form in ("group", "variants") and "." not in entry.key
             label = text_label(entry.label, "value" if is_heading else "")
-            label.setIndent(10 * min(entry.key.count("."), 1))
+            label.setIndent(10 * ("." in entry.key.removeprefix(f"{self.page}.")))
             for widget in (label, editor):
                 widget.setToolTip(entry.setting.help)
             layout.addRow(label, editor)

@@ -88,12 +88,19 @@ class _Delegate(QStyledItemDelegate):
         assert isinstance(rows, _Rows)
         setting = rows.columns[index.column()][0]
         offered = self.offered.get(setting.name, list)()
-        if offered and index.data() not in offered:
-            offered.insert(0, index.data())
         if not (names := ("yes", "no") if setting.form == "flag" else setting.choices or offered):
             return super().createEditor(parent, option, index)
         choice = Choice(setting.label, zip(names, names, strict=True))
         choice.setParent(parent)
+        if offered:  # any name may be typed, and typing narrows the list
+            choice.setEditable(True)
+            choice.setInsertPolicy(Choice.InsertPolicy.NoInsert)
+            choice.setMaxVisibleItems(20)
+            choice.view().setMinimumWidth(choice.view().sizeHintForColumn(0) + 30)
+            completer = choice.completer()
+            assert completer is not None
+            completer.setFilterMode(Qt.MatchFlag.MatchContains)
+            completer.setCompletionMode(completer.CompletionMode.PopupCompletion)
         choice.activated.connect(lambda: self.commitData.emit(choice))
         return choice
 
@@ -107,6 +114,7 @@ class TableEditor(QWidget):
         assert setting.model is not None
         self.key = key
         self._document, self._setting, self._row_model = document, setting, setting.model
+        self._suggester: tuple[str, Callable[[str | None], dict[str, Any]]] | None = None
         self._rows = _Rows(setting.model, self)
         self._rows.entered.connect(lambda row, column, text: self._enter(row, column, [[text]]))
         self.grid = Grid(self._rows)
@@ -126,9 +134,18 @@ class TableEditor(QWidget):
         self.setLayout(column(controls, self._pages))
         self.refresh()
 
+    @property
+    def rows(self) -> Sequence[BaseModel]:
+        return (self._document.design and value_at(self._document.design, self.key)) or ()
+
+    def follow(self) -> None:
+        """Refresh only if the rows have changed, so that an error stays in view."""
+        if self.rows != self._rows.rows:
+            self.refresh()
+            self.grid.fit_columns()
+
     def refresh(self) -> None:
-        design = self._document.design
-        rows, was_empty = (design and value_at(design, self.key)) or (), not self._rows.rows
+        rows, was_empty = self.rows, not self._rows.rows
         self._rows.show_rows(rows)
         self._pages.setCurrentIndex(bool(rows))
         self.remove_button.setEnabled(bool(rows))
@@ -139,6 +156,10 @@ class TableEditor(QWidget):
     def offer_names(self, column: str, names: Callable[[], list[str]]) -> None:
         """Edit a column of text by choosing among `names`, when there are any."""
         self._delegate.offered[column] = names
+
+    def suggest_rows(self, column: str, row_for: Callable[[str | None], dict[str, Any]]) -> None:
+        """`row_for` fills a new row, and a row whose `column` the user has changed."""
+        self._suggester = column, row_for
 
     def go_to(self, place: list[str]) -> None:
         """`place` is what follows the table's key in the key of a row or a cell."""
@@ -153,6 +174,7 @@ class TableEditor(QWidget):
         """At the end, so that no other row changes its number. It starts as a copy of the current row."""
         rows, current = self._rows.rows, self.grid.currentIndex().row()
         added = dict(rows[current]) if rows else starting_values(settings_of(self._row_model))
+        added |= self._suggester[1](None) if self._suggester else {}
         for setting in settings_of(self._row_model):
             if setting.form == "file" and setting.required:
                 added[setting.name] = dialogs.file_to_open(self, self._document.folder, "All files (*)")
@@ -185,6 +207,8 @@ class TableEditor(QWidget):
         for number, texts in enumerate(cells, start=first_row):
             for (setting, key, _), text in zip(self._rows.columns[first_column:], texts, strict=False):
                 shown = setting.text(value_at(rows[number], key))
+                if self._suggester is not None and key == self._suggester[0] and text != shown:
+                    changes |= {f"{self.key}.{number + 1}.{k}": v for k, v in self._suggester[1](text.strip()).items()}
                 changes[f"{self.key}.{number + 1}.{key}"] = typed_value(
                     setting, "" if text == setting.blank else text, shown
                 )

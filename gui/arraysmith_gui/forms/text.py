@@ -65,6 +65,7 @@ class TextEditor(QWidget):
 
     def _typed(self) -> None:
         self._document.drafts[self._draft_key] = self.editor.toPlainText()
+        self._document.drafted.emit()
         self._pause.start()
 
     def _forget_draft(self) -> None:

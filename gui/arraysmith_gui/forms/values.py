@@ -18,7 +18,8 @@ def typed_value(setting: Setting, text: str, shown: str) -> Any:
         single = replace(setting, repeated=False, optional=False)
         # Items are parted by semicolons or spaces, and the parts of one item by commas.
         items = re.split(
-            r"\s*;\s*|(?<=\d)\s+(?=[-+\d(\[])" if setting.form != "text" else r";|(?<=\d),?\s+(?=[A-Za-z])", text
+            r"\s*;\s*|(?<=\d)\s+(?=[-+\d(\[])" if setting.form != "text" else r";|,?\s+(?=[A-Za-z]{2})|,(?=[A-Za-z])",
+            text,
         )
         if setting.parts:
             items = re.findall(r"[^\s,;()\[\]]+", text)

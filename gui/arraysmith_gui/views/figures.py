@@ -1,12 +1,14 @@
 """The key figures, and the warnings with links to their fields."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QGridLayout, QLabel
+from PySide6.QtWidgets import QLabel, QLayout
 
 from arraysmith.model.errors import Notice
-from arraysmith.model.result import Result
+from arraysmith.model.verdicts import Verdict
 from arraysmith.present import wording
-from arraysmith_gui.widgets import Card, Scroller, column, holding, sentence, text_label
+from arraysmith_gui.widgets import Card, Scroller, column, holding, row, sentence, text_label
 
 
 class FiguresPanel(Scroller):
@@ -20,9 +22,16 @@ class FiguresPanel(Scroller):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
 
     def show_state(
-        self, result: Result | None, stale: bool, problem: Notice | None, warnings: tuple[Notice, ...], hint: str
+        self,
+        rows: Sequence[tuple[str, str]],
+        verdicts: Sequence[Verdict],
+        stale: bool,
+        problem: Notice | None,
+        warnings: Sequence[Notice],
+        hint: str,
     ) -> None:
-        if (state := (result, stale, problem, warnings, hint)) == self._shown:
+        """`hint` stands in for rows that are not there."""
+        if (state := (rows, verdicts, stale, problem, warnings, "" if rows else hint)) == self._shown:
             return
         self._shown, self.values, self.cards = state, {}, []
         layout = column(margin=10, spacing=6)
@@ -30,11 +39,11 @@ class FiguresPanel(Scroller):
             layout.addWidget(text_label("Cannot be solved", "heading"))
             layout.addWidget(self._card(problem, "obstacle"))
         layout.addWidget(text_label("Key figures (stale)" if stale else "Key figures", "heading"))
-        if result is None:
+        if not rows:
             layout.addWidget(text_label(hint, "muted", wrap=True))
-        else:
-            layout.addLayout(self._figures(result, stale))
-        for place, verdict in enumerate(result.verdicts if result and not stale else ()):
+        for name, text in rows:
+            layout.addLayout(self._figure(name, text, stale))
+        for place, verdict in enumerate(() if stale else verdicts):
             if not place:
                 layout.addWidget(text_label("Limits", "heading"))
             title, limit, value = wording.verdict_cells(verdict)
@@ -49,18 +58,16 @@ class FiguresPanel(Scroller):
         layout.addStretch()
         self.show_content(holding(layout))
 
-    def _figures(self, result: Result, stale: bool) -> QGridLayout:
-        grid = QGridLayout()
-        grid.setVerticalSpacing(5)
-        grid.setColumnStretch(1, 1)
-        for place, (name, text) in enumerate(wording.figure_rows(result.metrics, result.tables)):
-            value = self.values[name] = text_label(text, "value")
-            value.setEnabled(not stale)
-            value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-            # Each row shares its width between the two as it needs.
-            grid.addWidget(text_label(name, "muted"), place, 0, 1, 2, Qt.AlignmentFlag.AlignLeft)
-            grid.addWidget(value, place, 0, 1, 2, Qt.AlignmentFlag.AlignRight)
-        return grid
+    def _figure(self, name: str, text: str, stale: bool) -> QLayout:
+        label, value = text_label(name, "muted"), text_label(text, "value")
+        self.values[name] = value
+        value.setEnabled(not stale)
+        value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        value.setAlignment(Qt.AlignmentFlag.AlignRight)
+        if label.sizeHint().width() + 1.1 * value.sizeHint().width() + 40 <= self.width():
+            return row(label, None, value, spacing=0)
+        label.setWordWrap(True)
+        return column(label, value)
 
     def _card(self, notice: Notice, role: str) -> Card:
         card = Card(role, notice.text, column(text_label(sentence(notice.text), wrap=True), margin=7))

@@ -1,5 +1,6 @@
 """Tables on screen."""
 
+import functools
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -24,6 +25,7 @@ class Grid(QTableView):
         self.setModel(model)
         self.setAlternatingRowColors(True)
         self.setCornerButtonEnabled(False)
+        self.setTabKeyNavigation(False)  # or the keyboard could never leave a table
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.horizontalHeader().setResizeContentsPrecision(50)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
@@ -102,3 +104,52 @@ class TablesView(QWidget):
         self.grid.resizeColumnsToContents()
         rows = self._columns.rowCount()
         self._count.setText(f"{rows:,} row{'' if rows == 1 else 's'}")
+
+
+class _Texts(QAbstractTableModel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.headings: list[str] = []
+        self.count, self.labelled = 0, False
+        self.cells: Callable[[int], list[str]] = lambda _: []
+
+    def rowCount(self, parent: Index = _TOP) -> int:
+        return 0 if parent.isValid() else self.count
+
+    def columnCount(self, parent: Index = _TOP) -> int:
+        return 0 if parent.isValid() else len(self.headings)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        is_asked = orientation == Qt.Orientation.Horizontal and role == Role.DisplayRole
+        return self.headings[section] if is_asked else None
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role == Role.TextAlignmentRole:
+            is_words = index.column() == (0 if self.labelled else len(self.headings) - 1)
+            return (
+                Qt.AlignmentFlag.AlignLeft if is_words else Qt.AlignmentFlag.AlignRight
+            ) | Qt.AlignmentFlag.AlignVCenter
+        return self.cells(index.row())[index.column()] if role in (Role.DisplayRole, Role.EditRole) else None
+
+
+class TextGrid(Grid):
+    """Rows of text that are worded only when they come into view."""
+
+    def __init__(self) -> None:
+        self._texts = _Texts()
+        super().__init__(self._texts)
+        self._texts.setParent(self)
+        self.verticalHeader().hide()
+        self.setWordWrap(False)
+
+    def show_rows(
+        self, headings: list[str], count: int, cells: Callable[[int], list[str]], labelled: bool = False
+    ) -> None:
+        """The first column of a `labelled` table holds words, and otherwise the last."""
+        texts, scrolled = self._texts, self.verticalScrollBar().value()
+        texts.beginResetModel()
+        texts.headings, texts.count, texts.labelled = headings, count, labelled
+        texts.cells = functools.lru_cache(256)(cells)
+        texts.endResetModel()
+        self.fit_columns()
+        self.verticalScrollBar().setValue(scrolled)

@@ -12,8 +12,8 @@ from arraysmith.project.kinds import KINDS
 from arraysmith_gui.theme import logo
 from arraysmith_gui.widgets import Card, Scroller, column, elastic_label, holding, row, text_label
 
-_CARD_WIDTH, _PICTURE_HEIGHT, _GAP = 238, 130, 12
-_SIDE_WIDTH = 270
+_CARD_WIDTH, _PICTURE_HEIGHT, _GAP = 236, 130, 12
+_SIDE_WIDTH = 250
 
 
 class StartPage(QWidget):

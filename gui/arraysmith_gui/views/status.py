@@ -27,12 +27,18 @@ class StatusBar(QStatusBar):
         self._work = holding(row(self.stage, self.bar, self.cancel, spacing=10))
         self.message.setIndent(6)
         self.addWidget(self.message, 1)
+        self._cluster = text_label(role="muted")
         self.addPermanentWidget(self._work)
+        self.addPermanentWidget(self._cluster)
         self.setMinimumHeight(self.cancel.sizeHint().height() + 8)
         self._work.hide()
         for lane in lanes:
             lane.progressed.connect(functools.partial(self._report, lane))
             lane.busy_changed.connect(lambda _, lane=lane: self._report(lane, "Working", 0.0))
+
+    def show_cluster(self, address: str) -> None:
+        self._cluster.setText(f"Cluster: {address[:60]}")
+        self._cluster.setVisible(bool(address))
 
     def _report(self, lane: Lane, stage: str, fraction: float) -> None:
         self._reports[lane] = stage, fraction

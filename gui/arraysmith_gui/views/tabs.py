@@ -74,7 +74,7 @@ class Tabs(QTabWidget):
             self._edited_design = self._document.selected
             if isinstance(self.editor, TableEditor):
                 self.editor.row_selected.connect(self.row_selected)
-                self.editor.offer_names("figure", self._figure_names)
+                self.editor.offer_names("figure", self.figure_names)
             self._arrange()
         self.setCurrentWidget(self.editor)
         self.editor.go_to(place)
@@ -88,7 +88,7 @@ class Tabs(QTabWidget):
         if isinstance(self.editor, TextEditor):
             self.editor.commit()
 
-    def _figure_names(self) -> list[str]:
+    def figure_names(self) -> list[str]:
         tables = self._result.tables if self._result else {}
         columns = [f"{table}.{column}" for table in tables for column in tables[table]]
         return [*(self._result.metrics if self._result else ()), *columns]

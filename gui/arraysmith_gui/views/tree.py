@@ -1,24 +1,35 @@
-"""The project tree: each design, and the pages of its form."""
+"""The project tree: each design, the pages of its form, and its studies."""
+
+from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
+from arraysmith.model.design import Design
 from arraysmith.model.errors import InputError
 from arraysmith.present.palette import LIGHT, Palette
 from arraysmith_gui.document import Document
 from arraysmith_gui.solving import Solver, Standing
 from arraysmith_gui.theme import icon
 
-_PLACE = Qt.ItemDataRole.UserRole
+COMPARE_PAGE = "compare"
+_NUMBER, _NAME, _PAGE = (Qt.ItemDataRole.UserRole + offset for offset in range(3))
 _PAGE_ICONS = {
     "Array": "dots-grid",
+    "Beam": "flare",
+    "Chassis": "cellphone",
+    "Direction finding": "compass-outline",
+    "Element": "antenna",
     "Excitation": "sine-wave",
+    "Faults": "flash-alert-outline",
     "Ground": "earth",
-    "Wires": "vector-polyline",
-    "Loads and lines": "resistor",
+    "Layout": "dots-grid",
     "Limits and overlays": "check-decagram-outline",
+    "Loads and lines": "resistor",
     "NEC deck": "file-code-outline",
+    "Wires": "vector-polyline",
 }
+_STUDY_ICONS = {"sweep": "chart-line", "tolerance": "chart-histogram", "optimize": "bullseye-arrow"}
 
 
 class ProjectTree(QTreeWidget):
@@ -29,7 +40,7 @@ class ProjectTree(QTreeWidget):
         super().__init__()
         self._document, self._solver, self._palette = document, solver, LIGHT
         self._page = ""
-        self._numbers: list[int] = []
+        self._outline: dict[int, list[tuple[str, str, str]]] = {}
         self.setHeaderHidden(True)
         self.setAccessibleName("Project")
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
@@ -41,7 +52,7 @@ class ProjectTree(QTreeWidget):
         solver.changed.connect(self._refresh)
 
     def set_palette(self, palette: Palette) -> None:
-        self._palette, self._numbers = palette, []
+        self._palette, self._outline = palette, {}
         self._refresh()
 
     def show_page(self, page: str) -> None:
@@ -54,40 +65,52 @@ class ProjectTree(QTreeWidget):
 
     def _refresh(self) -> None:
         self.blockSignals(True)
-        if list(self._document.designs) != self._numbers:
+        outline = {number: _children(design) for number, design in self._document.designs.items()}
+        if list(outline.items()) != list(self._outline.items()):
+            self._outline = outline
             self._rebuild()
-        for index, (number, standing) in enumerate(self._solver.standings.items()):
+        for index, (number, design) in enumerate(self._document.designs.items()):
             item = self.topLevelItem(index)
             assert item is not None
-            name, colour, state = self._status(standing)
-            if item.data(0, _PLACE + 1) != standing.design.name:
-                item.setData(0, _PLACE + 1, standing.design.name)
-                item.setText(0, standing.design.name)
+            name, colour, state = self._status(self._solver.standings.get(number) or Standing(design))
+            if item.data(0, _NAME) != design.name:
+                item.setData(0, _NAME, design.name)
+                item.setText(0, design.name)
             if item.toolTip(0) != state:
                 item.setIcon(0, icon(name, self._palette, colour))
                 item.setToolTip(0, state)
-            item.setExpanded(number == self._document.selected)
+            item.setExpanded(number == self._document.selected and self._page != COMPARE_PAGE)
             if number == self._document.selected:
-                pages = standing.design.all_pages
-                page = item.child(pages.index(self._page)) if self._page in pages else None
-                self.setCurrentItem(page or item)
+                pages = [page for page, _, _ in outline[number]]
+                own = item.child(pages.index(self._page)) if self._page in pages else None
+                comparison = self.topLevelItem(len(outline)) if self._page == COMPARE_PAGE else None
+                self.setCurrentItem(comparison or own or item)
         self.blockSignals(False)
 
     def _rebuild(self) -> None:
+        def add(parent: Any, number: int | None, page: str, title: str, picture: str) -> None:
+            item = QTreeWidgetItem(parent, [title])
+            item.setData(0, _NUMBER, number)
+            item.setData(0, _PAGE, page)
+            is_study = page.startswith("studies.")
+            item.setIcon(0, icon(picture, self._palette, self._palette.accent if is_study else self._palette.muted))
+
         self.clear()
-        self._numbers = list(self._document.designs)
-        for number, design in self._document.designs.items():
+        for number, children in self._outline.items():
             item = QTreeWidgetItem(self)
             item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
-            item.setData(0, _PLACE, number)
-            for page in design.all_pages:
-                child = QTreeWidgetItem(item, [page])
-                child.setData(0, _PLACE, number)
-                child.setIcon(0, icon(_PAGE_ICONS.get(page, "tune-variant"), self._palette, self._palette.muted))
+            item.setData(0, _NUMBER, number)
+            for child in children:
+                add(item, number, *child)
+        if len(self._outline) > 1:
+            add(self, None, COMPARE_PAGE, "Side by side", "table-large")
 
     def _status(self, standing: Standing) -> tuple[str, str, str]:
         if standing.problem is not None:
             return "alert-circle", self._palette.error, "Cannot be solved"
+        if standing.design.pinned:
+            solved = (self._palette.accent, "Pinned") if standing.fresh else (self._palette.muted, "Pinned, not solved")
+            return "pin", *solved
         if standing.fresh:
             return "check-circle", self._palette.curves[2], "Solved"
         if standing.result is not None:
@@ -96,16 +119,24 @@ class ProjectTree(QTreeWidget):
 
     def _follow_user(self, item: QTreeWidgetItem | None) -> None:
         if item is not None:
-            self._page = item.text(0) if item.parent() else ""
-            self._document.select(item.data(0, _PLACE))
+            self._page = item.data(0, _PAGE) or ""
+            if (number := item.data(0, _NUMBER)) is not None:
+                self._document.select(number)
             self.page_chosen.emit(self._page)
 
     def _rename(self, item: QTreeWidgetItem) -> None:
         typed = item.text(0)
         self.blockSignals(True)
-        item.setText(0, item.data(0, _PLACE + 1))
+        item.setText(0, item.data(0, _NAME))
         self.blockSignals(False)
         try:
-            self._document.rename(item.data(0, _PLACE), typed)
+            self._document.rename(item.data(0, _NUMBER), typed)
         except InputError as error:
             self.refused.emit(str(error))
+
+
+def _children(design: Design) -> list[tuple[str, str, str]]:
+    """The page, the title and the icon of each."""
+    pages = [(page, page, _PAGE_ICONS.get(page, "tune-variant")) for page in design.all_pages]
+    studies = enumerate(design.studies, start=1)
+    return pages + [(f"studies.{place}", study.name, _STUDY_ICONS[study.type]) for place, study in studies]

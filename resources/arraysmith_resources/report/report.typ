@@ -26,6 +26,12 @@
 
 #let halves(rows, at) = grid(columns: (1fr, 1fr), gutter: 9mm, pairs(rows.slice(0, at)), pairs(rows.slice(at)))
 
+#let figures(rows) = halves(rows.map(((label, value)) => (text(muted, label), strong(value))), calc.ceil(rows.len() / 2))
+
+#let warnings(texts) = for warning in texts {
+  block(width: 100%, inset: 6pt, spacing: 4pt, fill: rgb("#fff6e5"), stroke: (left: 2pt + rgb("#d98a00")), warning)
+}
+
 #let labelled(headings, rows) = table(
   columns: (1.3fr, ..headings.slice(1).map(_ => 1fr)),
   align: (column, _) => bottom + if column == 0 { left } else { right },
@@ -33,8 +39,8 @@
   ..rows.flatten(),
 )
 
-#let listing(data) = {
-  heading(level: 2, data.title)
+#let listing(data, level: 2) = {
+  heading(level: level, data.title)
   let count = data.headings.len()
   set text(if count > 12 { 5.6pt } else if count > 8 { 6.3pt } else { 7.5pt })
   table(
@@ -62,10 +68,7 @@
   banner(heading(level: 1, design.name), design.subtitle, not report.has_title)
 
   heading(level: 2)[Key figures]
-  halves(
-    design.figures.map(((label, value)) => (text(muted, label), strong(value))),
-    calc.ceil(design.figures.len() / 2),
-  )
+  figures(design.figures)
 
   if design.limits.len() > 0 {
     heading(level: 2)[Limits]
@@ -79,9 +82,7 @@
 
   heading(level: 2)[Warnings]
   if design.warnings.len() == 0 [The model checks found nothing to warn of.]
-  for warning in design.warnings {
-    block(width: 100%, inset: 6pt, spacing: 4pt, fill: rgb("#fff6e5"), stroke: (left: 2pt + rgb("#d98a00")), warning)
-  }
+  warnings(design.warnings)
 
   for pair in design.pictures.chunks(2) {
     block(breakable: false, above: 15pt, grid(
@@ -96,6 +97,15 @@
     block(breakable: false)[#image(sheet.file, width: 100%) #text(7.5pt, muted, sheet.caption)]
   }
   for data in design.tables { listing(data) }
+
+  for study in design.studies {
+    heading(level: 2)[Study: #study.name]
+    block(sticky: true, text(muted, study.subtitle))
+    figures(study.figures)
+    warnings(study.warnings)
+    for file in study.sheets { image(file, width: 100%) }
+    for data in study.tables { listing(data, level: 3) }
+  }
 
   if design.inputs.len() > 0 {
     heading(level: 2)[Inputs]

@@ -1,0 +1,72 @@
+"""Keeps each finished point on disk, so that a study resumes where it was interrupted."""
+
+import contextlib
+import functools
+import hashlib
+import json
+import time
+from pathlib import Path
+from typing import Literal
+
+from arraysmith.formats.files import state_folder
+from arraysmith.model.design import Design
+from arraysmith.studies.parcel import pack
+from arraysmith.studies.points import Outcome, Request
+from arraysmith.version import __version__
+
+_KEPT_SECONDS = 90 * 86_400
+
+
+class Journal:
+    """One file for each design, content of its linked files and state of the program, with a line for each point."""
+
+    def __init__(self, design: Design, use: Literal["all", "solved", "none"]) -> None:
+        """`use` says which earlier points count. A failure may have been the machine's, so a new run tries again."""
+        self.problem = ""
+        """Why points cannot be kept."""
+        name = hashlib.sha256((_program() + pack(design).digest).encode()).hexdigest()[:32]
+        self._path = state_folder() / "studies" / f"{name}.jsonl"
+        self._outcomes: dict[str, Outcome] = {}
+        with contextlib.suppress(OSError):
+            for line in () if use == "none" else self._path.read_bytes().splitlines():
+                with contextlib.suppress(ValueError, TypeError, AttributeError):  # a line that a crash cut short
+                    key, figures, warnings, problem = json.loads(line)
+                    spans = {figure: (low, high) for figure, (low, high) in figures.items()}
+                    if use == "all" or not problem:
+                        self._outcomes[key] = Outcome(spans, tuple(warnings), problem)
+            for old in self._path.parent.glob("*.jsonl"):
+                if old != self._path and old.stat().st_mtime < time.time() - _KEPT_SECONDS:
+                    old.unlink()
+
+    def find(self, request: Request) -> Outcome | None:
+        """A point serves any study that names no figure which the point left unread."""
+        plain = self._outcomes.get(_key(Request(request.changes, ())))
+        if plain is not None and all(name in plain.figures for name in request.figures):
+            return plain
+        return self._outcomes.get(_key(request))
+
+    def keep(self, request: Request, outcome: Outcome) -> None:
+        is_complete = all(name in outcome.figures and not name.startswith("sweep") for name in request.figures)
+        key = _key(Request(request.changes, ()) if is_complete and not outcome.problem else request)
+        self._outcomes[key] = outcome
+        if self.problem:
+            return
+        try:
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            with self._path.open("ab") as file:
+                file.write(b"\n" + json.dumps([key, outcome.figures, outcome.warnings, outcome.problem]).encode())
+        except OSError as error:
+            self.problem = f"Finished points cannot be kept in {self._path.parent}: {error.strerror}."
+
+
+def _key(request: Request) -> str:
+    return hashlib.sha256(json.dumps([request.changes, sorted(request.figures)]).encode()).hexdigest()[:24]
+
+
+@functools.cache
+def _program() -> str:
+    """With the sources, so that a corrected solver never shows its earlier numbers."""
+    digest = hashlib.sha256(__version__.encode())
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()

@@ -1,0 +1,79 @@
+"""One point of a study: a changed design, solved and reduced to its figures."""
+
+import difflib
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from arraysmith.model.design import Design
+from arraysmith.model.errors import Cancelled, InputError
+from arraysmith.model.progress import Progress, silent
+from arraysmith.model.result import Result
+from arraysmith.model.verdicts import Limit, Span, judge, span_of
+from arraysmith.project.kinds import kind_of, solve
+from arraysmith.studies.variables import Changes, changed
+
+
+@dataclass(frozen=True)
+class Outcome:
+    figures: Mapping[str, Span] = field(default_factory=dict)
+    """Every metric, the columns of the kind's main tables, and whatever else the study names."""
+    warnings: tuple[str, ...] = ()
+    problem: str = ""
+    """Why the point could not be solved."""
+
+    def meets(self, limits: Sequence[Limit]) -> bool:
+        return not self.problem and all(judge(limit, self.figures.get(limit.figure)).passed for limit in limits)
+
+
+@dataclass(frozen=True)
+class Request:
+    changes: Changes
+    figures: tuple[str, ...]
+
+
+class PointSolver:
+    """Keeps the last result alive, so that a point which only steers the beam reuses its structure."""
+
+    def __init__(self) -> None:
+        self._last: Result | None = None
+
+    def __call__(self, design: Design, request: Request, progress: Progress = silent) -> Outcome:
+        try:
+            return self._outcome(changed(design, request.changes), request.figures, progress)
+        except InputError as error:
+            return Outcome(problem=str(error))
+        except MemoryError:
+            self._last = None
+            return Outcome(problem="there is not enough free memory")
+        except Cancelled:
+            raise
+        except Exception as error:
+            logging.getLogger(__name__).exception("A study's point failed: %s", request.changes)
+            return Outcome(problem=f"Arraysmith met a fault of its own: {error!r}")
+
+    def _outcome(self, design: Design, wanted: Sequence[str], progress: Progress) -> Outcome:
+        if getattr(design, "sweep", None) and not any(name.startswith("sweep") for name in wanted):
+            design = design.edit({"sweep": None})
+        self._last = result = solve(design, progress)
+        tables = [name for name in kind_of(design).main_tables if name in result.tables]
+        names = [*result.metrics, *(f"{table}.{column}" for table in tables for column in result.tables[table])]
+        spans = {name: span_of(name, result.metrics, result.tables) for name in (*names, *wanted)}
+        figures = {name: span for name, span in spans.items() if span is not None}
+        return Outcome(figures, tuple(notice.text for notice in result.warnings))
+
+
+_on_this_worker = PointSolver()
+
+
+def solve_on_worker(design: Design, request: Request) -> Outcome:
+    return _on_this_worker(design, request)
+
+
+def unknown_figure(name: str, outcomes: Sequence[Outcome]) -> str:
+    """What to say when no solved point has that figure, and otherwise nothing."""
+    known = {figure for outcome in outcomes for figure in outcome.figures}
+    if not known or name in known:
+        return ""
+    close = difflib.get_close_matches(name, known, 3)
+    return f"no point has the figure {name!r}" + (f". Did you mean {' or '.join(close)}?" if close else "")

@@ -1,0 +1,103 @@
+"""What the commands for studies, pins and scripts do."""
+
+import contextlib
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QApplication
+
+from arraysmith.model.errors import InputError
+from arraysmith.model.studies import Study
+from arraysmith.project.script import as_python
+from arraysmith.studies.suggestions import new_study
+from arraysmith.studies.variables import changed
+from arraysmith_gui import dialogs
+
+if TYPE_CHECKING:
+    from arraysmith_gui.window import MainWindow
+
+_CLUSTER_QUESTION = (
+    "The address of a Dask scheduler for studies and fault trials, such as tcp://host:8786.\n"
+    "Leave it empty to work on this computer.\n\n"
+    "Use only a scheduler that you trust, on a trusted network:\n"
+    "it gets your designs, and its answers can run code on this computer."
+)
+
+
+class Workbench:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window, self._document, self._workspace = window, window.document, window.workspace
+        view = window.workspace.study
+        view.run_requested.connect(self.run)
+        view.best_requested.connect(self.apply_best)
+        view.point_chosen.connect(self.open_point)
+
+    def add_study(self, model: type[Study]) -> None:
+        if (design := self._document.design) is not None:
+            study = new_study(design, model)
+            self._document.edit({"studies": [*design.studies, study]}, f"add {study['name']}")
+            self._workspace.show_page(f"studies.{len(design.studies) + 1}")
+
+    def run(self, restart: bool = False) -> None:
+        """The study on show, or else the solve of what is on show."""
+        self._workspace.commit()
+        if (finding := self._workspace.finding) is not None:
+            self._window.studies.run(finding, restart)
+        elif self._workspace.is_comparing:
+            self._window.solver.solve_all()
+        else:
+            self._window.solver.solve()
+
+    def delete(self) -> None:
+        if (finding := self._workspace.finding) is None:
+            self._document.delete()
+            return
+        others = [study for study in finding.design.studies if study is not finding.study]
+        self._workspace.show_page("")
+        self._document.edit({"studies": others}, f"delete {finding.study.name}")
+
+    def apply_best(self) -> None:
+        finding = self._workspace.finding
+        if finding is not None and finding.result is not None and (best := finding.result._best) is not None:
+            with self._showing_errors():
+                self._document.put(changed(finding.design, finding.result._changes(best)), "apply the best")
+                self._window.status.message.setText(f"The design now has the values of point {best.number}.")
+
+    def open_point(self, number: int) -> None:
+        finding = self._workspace.finding
+        if finding is None or finding.result is None:
+            return
+        with self._showing_errors():
+            name = f"{finding.design.name}, {finding.study.name} {number}"
+            design = finding.result.design_at(number).edit({"name": name, "studies": None, "pinned": False})
+            if (open_already := next((n for n, own in self._document.designs.items() if own == design), None)) is None:
+                self._document.add(design)
+            else:
+                self._document.select(open_already)
+            self._workspace.show_main_page()
+
+    def pin(self) -> None:
+        if (design := self._document.design) is not None:
+            copy = design.edit({"name": f"{design.name}, pinned", "pinned": True, "studies": None})
+            self._document.add(copy, select=False)
+            self._window.status.message.setText("Pinned. Change the design, and its plots show this result dashed.")
+
+    def unpin_all(self) -> None:
+        self._document.change_all(lambda design: design.edit({"pinned": False}), "unpin")
+
+    def copy_as_python(self) -> None:
+        if (design := self._document.design) is not None:
+            QApplication.clipboard().setText(as_python(design))
+            self._window.status.message.setText("Copied a Python script that makes and solves this design.")
+
+    def choose_cluster(self) -> None:
+        address = dialogs.ask_for_text(self._window, _CLUSTER_QUESTION, self._window.solver.scheduler)
+        if address is not None:
+            self._window.set_scheduler(address.strip())
+
+    @contextlib.contextmanager
+    def _showing_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            dialogs.show_error(self._window, str(error))
