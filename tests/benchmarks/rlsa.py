@@ -32,6 +32,9 @@ DESIGNED = {0.6: "Slots, 0.6 m designed", 0.3: "Slots, 0.3 m designed"}
 JOBS = {
     ANALYSED: solving(SPIRAL),
     "  with its plots and views": solving(SPIRAL, with_views=True),
+    "  with the refined basis": solving(SPIRAL, basis="refined"),
+    "Slots, 0.3 m analysed": solving({**SPIRAL, "turns": 6.1}),
+    "  ten times the slots": solving({**SPIRAL, "turns": 21.5}),
     SLIDER: solving(
         *({"type": "spiral", "first_radius": f"{radius} mm", "pairs": 34} for radius in (55, 56, 57)),
         with_views=True,

@@ -11,6 +11,7 @@ from arraysmith.rlsa import solve
 from arraysmith.rlsa.keeping import as_slot_table, drawing
 from arraysmith.rlsa.slots import Slots, closer_than
 from support.rlsa import antenna, example
+from support.slot_series import solve_series
 
 
 def slots_of(result):
@@ -37,7 +38,14 @@ def test_the_example_of_300_mm_meets_its_targets():
     assert metrics["axial_ratio_db"] < 1
     assert metrics["smallest_gap_mm"] >= 0.5
     assert metrics["radiated_fraction"] + metrics["residual_fraction"] == pytest.approx(1, abs=0.005)
+    assert [notice.key for notice in result.warnings] == ["basis"]
+
+
+def test_a_refined_design_holds_up_under_a_converged_series():
+    result = arraysmith.solve(antenna("designed", {"basis": "refined"}, diameter="130 mm", steps=8))
     assert not result.warnings
+    assert result.metrics["aperture_efficiency"] > 0.5
+    assert solve_series(as_slot_table(result), 5)["gain_dbi"] == pytest.approx(result.metrics["gain_dbi"], abs=0.1)
 
 
 def test_a_design_has_its_hand_and_keeps_its_gap_from_slots_rim_and_feed(rings):
@@ -79,6 +87,17 @@ def test_a_sweep_neither_designs_again_nor_rescales(rings, monkeypatch):
     alone = arraysmith.solve(as_slot_table(rings).edit({"frequency": 11e9, "feed_radius": "2 mm"})).metrics
     assert sweep["gain_dbi"][:2] == pytest.approx([alone["gain_dbi"], rings.metrics["gain_dbi"]], abs=1e-3)
     assert sweep["gain_dbi"].argmax() == 1
+
+
+@pytest.mark.parametrize("layout", ["spiral", "concentric"])
+def test_at_another_frequency_the_slots_and_the_feed_stay_as_they_are(layout):
+    design = antenna(layout, turns=2)
+    sweep = arraysmith.solve(design.edit({"sweep": {"start": 11e9, "stop": 13e9, "points": 2}})).tables["sweep"]
+    assert arraysmith.solve(design.at_frequency(11e9)).metrics["gain_dbi"] == pytest.approx(
+        sweep["gain_dbi"][0], abs=1e-3
+    )
+    with pytest.raises(arraysmith.InputError, match="keep them as a slot table"):
+        antenna("designed", diameter=0.2).at_frequency(11e9)
 
 
 def test_the_drawing_has_each_slot_as_a_closed_outline_in_millimetres(rings):

@@ -1,5 +1,7 @@
 """The slot solver against closed forms, the paper's spectral integral, conservation of power and symmetries."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import special
@@ -11,11 +13,13 @@ from arraysmith.numerics.quadrature import panels
 from arraysmith.rlsa import feed
 from arraysmith.rlsa.admittance import fill_matrix, neighbour_admittances
 from arraysmith.rlsa.analysis import excite, factorise
+from arraysmith.rlsa.basis import functions_of
 from arraysmith.rlsa.guide import Guide, potentials
 from arraysmith.rlsa.radial_fit import Goal, first_profile
 from arraysmith.rlsa.slots import Slots, circle, closer_than
 from arraysmith.rlsa.synthesis import Trial, penalty
-from support.rlsa import antenna, tabled
+from support.rlsa import antenna, paper_model, tabled
+from support.slot_series import solve_series
 
 K = 2 * np.pi  # so that a metre is a wavelength
 
@@ -55,7 +59,7 @@ def test_half_wave_slots_have_the_admittances_of_dipoles_by_babinet(distance):
     expected = 4 * impedance / ETA_0**2 + 1j / (2 * np.pi * K * ETA_0) * spectrum.mean(axis=1) @ weights
 
     slots = Slots(np.array([1j, 1j + 1j * (distance or 3)]), np.zeros(2), np.full(2, 0.5), 2e-4)
-    assert fill_matrix(slots, guide)[1, 0 if distance else 1] == pytest.approx(expected, rel=2e-3)
+    assert fill_matrix(functions_of(slots, guide), guide)[1, 0 if distance else 1] == pytest.approx(expected, rel=2e-3)
 
 
 def scattered_slots(random, count, guide):
@@ -65,11 +69,13 @@ def scattered_slots(random, count, guide):
     return slots[np.setdiff1d(np.arange(count), closer_than(slots, 0.003)[0])]
 
 
-def test_every_entry_agrees_with_a_much_finer_rule():
-    guide = Guide(K, 0.12, 1.53)
-    slots = scattered_slots(np.random.default_rng(0), 80, guide)
-    matrix, (later, earlier) = fill_matrix(slots, guide), slots.neighbours(1.5)
-    fine = neighbour_admittances(slots, slots, later, earlier, (24, 5), guide)
+@pytest.mark.parametrize("refined", [False, True])
+def test_every_entry_agrees_with_a_much_finer_rule(refined):
+    guide = Guide(K, 0.12, 1.53, refined)
+    functions = functions_of(scattered_slots(np.random.default_rng(0), 50, guide), guide)
+    matrix, neighbours = fill_matrix(functions, guide), np.array(functions.neighbours(1.5))
+    later, earlier = neighbours[:, np.diff(functions.centres[neighbours], axis=0)[0] != 0]
+    fine = neighbour_admittances(functions, functions, later, earlier, (24, 5), guide)
     assert np.abs(matrix[later, earlier] - fine).max() < 1e-3 * np.abs(matrix.diagonal()).min()
 
 
@@ -82,9 +88,24 @@ def test_power_balances_for_any_slots_guide_and_feed(seed):
         [25 * slots.centres.real, 25 * slots.centres.imag, np.degrees(slots.angles), 25 * slots.lengths]
     )
     guide = {"height": height / 40, "permittivity": permittivity, "slot_width": "0.75 mm", "feed_mode": seed % 5 - 2}
+    guide["basis"] = "refined" if seed % 2 else "sinusoidal"
     metrics = arraysmith.solve(tabled(*rows.tolist(), design=guide)).metrics
     assert metrics["radiated_fraction"] > 0.01
     assert metrics["radiated_fraction"] == pytest.approx(1 - metrics["residual_fraction"], rel=0.005)
+
+
+@pytest.mark.parametrize("figure", ["6(b)", "10(a)", "11"])
+def test_the_refined_basis_is_close_to_a_converged_series_and_the_sinusoid_is_not(figure):
+    design = paper_model(figure)
+    series, longer = solve_series(design, 5), solve_series(design, 7)
+    assert series["gain_dbi"] == pytest.approx(longer["gain_dbi"], abs=0.01)
+    results = arraysmith.solve(design), arraysmith.solve(design.edit({"basis": "refined"}))
+    assert results[0].pattern.gain_dbi(0, 0) < longer["gain_dbi"] - 0.5
+    assert results[1].pattern.gain_dbi(0, 0) == pytest.approx(longer["gain_dbi"], abs=0.1)
+    tables = [result.tables["inner_field"] for result in results]
+    rings = [10 ** (table["amplitude_db"] / 20) * np.exp(1j * np.radians(table["phase_deg"])) for table in tables]
+    sinusoidal, refined = (np.abs(ring - longer["ring"]).max() for ring in rings)
+    assert refined < sinusoidal / 5
 
 
 def test_the_field_on_a_ring_carries_the_residual_power():
@@ -125,12 +146,14 @@ def test_the_figures_do_not_depend_on_scale():
         assert low[name] == pytest.approx(high[name], rel=1e-5)
 
 
-@pytest.mark.parametrize("concentric", [False, True])
-def test_the_adjoint_gradient_is_that_of_the_cost(concentric):
-    goal, random = Goal(Guide(K, 0.12, 1.53), 2.4, 0.1, 0.04, 0.03, 0.48, concentric, 6, 0), np.random.default_rng(2)
+@pytest.mark.parametrize(("concentric", "refined"), [(False, False), (True, False), (False, True)])
+def test_the_adjoint_gradient_is_that_of_the_cost(concentric, refined):
+    guide = Guide(K, 0.12, 1.53, refined)
+    goal, random = Goal(guide, 2.4, 0.1, 0.04, 0.03, 0.48, concentric, 6, 0), np.random.default_rng(2)
     start = first_profile(goal).slots()
     start = start.changed(0.01 * random.normal(size=(len(start), 2)) @ [1, 1j], 0.01 * random.normal(size=len(start)))
     weights = goal.illumination(np.abs(start.centres))
+    goal = replace(goal, gap=0.08)
     assert penalty(goal, start)[0] > 0
     for cost, gradient in (
         (lambda slots: Trial(goal, slots, weights, silent).cost, Trial(goal, start, weights, silent).gradient(silent)),

@@ -8,13 +8,13 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import ellipkm1
 
-from arraysmith.model.constants import Complexes, Indices, Reals
+from arraysmith.model.constants import Complexes, Flags, Indices, Reals
 from arraysmith.model.progress import COMPILING, Progress, silent
 from arraysmith.numerics.compiled import in_parallel, kernel, must_compile, summing_kernel
 from arraysmith.numerics.quadrature import panels
-from arraysmith.rlsa.basis import four_points, many_points
+from arraysmith.rlsa.basis import GRADED, OFFSET_WEIGHTS, OFFSETS, Functions, correlations, four_points, many_points
 from arraysmith.rlsa.guide import Guide, dyadic, potentials, value_at
-from arraysmith.rlsa.slots import Slots, gaps
+from arraysmith.rlsa.slots import gaps
 
 Rule = tuple[int, int]
 
@@ -22,24 +22,24 @@ Rule = tuple[int, int]
 _CLOSENESS = (0.03, 0.12, 0.5)
 _RULES: tuple[Rule, ...] = ((16, 4), (7, 3), (4, 2), (3, 2))
 _ENTRIES_A_TASK = 150_000
-_GRADED = np.concatenate([[0], 0.25 ** np.arange(9, 0, -1), [0.6, 1]])  # toward a logarithmic singularity at 0
 
 
-def fill_matrix(slots: Slots, guide: Guide, progress: Progress = silent) -> Complexes:
+def fill_matrix(functions: Functions, guide: Guide, progress: Progress = silent) -> Complexes:
     """The lower triangle of Y in siemens."""
     if must_compile(_fill_distant):
         progress(COMPILING, 0)
-    matrix = np.zeros((len(slots), len(slots)), complex)
-    samples, table = four_points(slots, guide.wavenumber), dyadic(guide, 2 * slots.outer_radii().max())
-    tangents = slots.tangents
+    matrix = np.zeros((len(functions), len(functions)), complex)
+    samples, table = four_points(functions, guide.wavenumber), dyadic(guide, 2 * functions.outer_radii().max())
+    tangents = functions.tangents
     in_parallel(
         lambda rows: _fill_distant(*rows, *samples, tangents, *table, matrix),
-        row_blocks(len(slots)),
+        row_blocks(len(functions)),
         lambda share: progress("Filling the matrix", 0.9 * share),
     )
-    for later, earlier, rule in neighbour_groups(slots, guide):
-        matrix[later, earlier] = neighbour_admittances(slots, slots, later, earlier, rule, guide)
-    np.fill_diagonal(matrix, self_admittances(slots.lengths, slots.width, guide))
+    for later, earlier, rule in neighbour_groups(functions, guide):
+        matrix[later, earlier] = neighbour_admittances(functions, functions, later, earlier, rule, guide)
+    np.fill_diagonal(matrix, self_admittances(functions.lengths, functions.width, guide, functions.odd))
+    matrix[functions.twins()] = 0
     return matrix
 
 
@@ -49,48 +49,41 @@ def row_blocks(count: int) -> list[tuple[int, int]]:
     return list(itertools.pairwise(edges))
 
 
-def neighbour_groups(slots: Slots, guide: Guide) -> Iterator[tuple[Indices, Indices, Rule]]:
+def neighbour_groups(functions: Functions, guide: Guide) -> Iterator[tuple[Indices, Indices, Rule]]:
     """The slots that are too close for `four_points`, by the rule that they need."""
-    later, earlier = slots.neighbours(0.4 * guide.inner_wavelength + slots.width)
-    longer = np.maximum(slots.lengths[later], slots.lengths[earlier])
-    grades = np.searchsorted(_CLOSENESS, gaps(slots[later], slots[earlier]) / longer)
+    later, earlier = functions.neighbours(0.4 * guide.inner_wavelength + functions.width)
+    apart = functions.centres[later] != functions.centres[earlier]  # leaves out the two functions of one slot
+    later, earlier = later[apart], earlier[apart]
+    longer = np.maximum(functions.lengths[later], functions.lengths[earlier])
+    grades = np.searchsorted(_CLOSENESS, gaps(functions[later], functions[earlier]) / longer)
     for grade in np.unique(grades):
         yield later[grades == grade], earlier[grades == grade], _RULES[grade]
 
 
 def neighbour_admittances(
-    one: Slots, other: Slots, rows: Indices, columns: Indices, rule: Rule, guide: Guide
+    one: Functions, other: Functions, rows: Indices, columns: Indices, rule: Rule, guide: Guide
 ) -> Complexes:
     """Between `one[rows]` and `other[columns]`, in the mixed-potential form, whose kernels are only as sharp as 1/ρ."""
     sides = []
-    for slots, chosen in ((one, rows), (other, columns)):
+    for functions, chosen in ((one, rows), (other, columns)):
         used, places = np.unique(chosen, return_inverse=True)
-        samples, charges = many_points(slots[used], guide.wavenumber, *rule)
+        samples, charges = many_points(functions[used], guide.wavenumber, *rule)
         sides.append((places, *samples, charges))
     cosines = np.cos(one.angles[rows] - other.angles[columns])
     return _couple_neighbours(sides[0], sides[1], cosines, *potentials(guide))
 
 
-def self_admittances(lengths: Reals, width: float, guide: Guide) -> Complexes:
-    """A single integral over the offset u along the slot, of the correlations of f and of df/dξ."""
-    k, halves = guide.wavenumber, lengths[:, None] / 2
-    shares, weights = panels(np.append(_GRADED, [1.5, 2]), 5)
-    u = halves * shares
-    # Where both points lie on one half, and where they lie on opposite halves.
-    same, opposite = np.maximum(halves - u, 0), np.minimum(u, 2 * halves - u)
-    same_mean, same_swing = same * np.cos(k * u), np.sin(k * same) * np.cos(k * halves) / k
-    opposite_mean, opposite_swing = opposite * np.cos(k * (2 * halves - u)) / 2, np.sin(k * opposite) / (2 * k)
-    currents = same_mean - same_swing - opposite_mean + opposite_swing
-    charges = k**2 * (same_mean + same_swing - opposite_mean - opposite_swing)
-    kernels = _across_width(guide, width)(np.log(u))
-    integral = (currents * kernels[..., 0] + charges * kernels[..., 1]) @ weights
-    return lengths * integral / np.sin(k * lengths / 2) ** 2
+def self_admittances(lengths: Reals, width: float, guide: Guide, odd: Flags | None = None) -> Complexes:
+    """A single integral over the offset along the slot. Without `odd`, they are those of the even functions."""
+    currents, charges = correlations(guide, lengths, np.zeros(len(lengths), bool) if odd is None else odd)
+    kernels = _across_width(guide, width)(np.log(lengths[:, None] / 2 * OFFSETS))
+    return lengths * ((currents * kernels[..., 0] + charges * kernels[..., 1]) @ OFFSET_WEIGHTS)
 
 
 @functools.lru_cache(maxsize=8)
 def _across_width(guide: Guide, width: float) -> CubicSpline:
     """The potentials over log u, averaged over two points across the slot that each have the edge-singular weight."""
-    shares, weights = panels(np.concatenate([[0], 0.25 ** np.arange(14, 9, -1), _GRADED[1:]]), 6)
+    shares, weights = panels(np.concatenate([[0], 0.25 ** np.arange(14, 9, -1), GRADED[1:]]), 6)
     density = 4 / np.pi**2 * ellipkm1(shares**2) * weights
     offsets = np.concatenate(
         [np.geomspace(1e-8 * width, width / 4, 60)[:-1], np.geomspace(width / 4, 1.01 * guide.wavelength, 160)]

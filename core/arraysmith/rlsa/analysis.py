@@ -17,7 +17,7 @@ from arraysmith.numerics.plane_waves import plane_wave_sum
 from arraysmith.numerics.symmetric import SymmetricSolver
 from arraysmith.rlsa import feed
 from arraysmith.rlsa.admittance import fill_matrix
-from arraysmith.rlsa.basis import effective_lengths, four_points, many_points
+from arraysmith.rlsa.basis import Functions, effective_lengths, four_points, functions_of, many_points
 from arraysmith.rlsa.guide import Guide, scattering, value_at
 from arraysmith.rlsa.slots import Slots, circle, in_space
 
@@ -30,7 +30,7 @@ def factorise(slots: Slots, guide: Guide, progress: Progress = silent) -> Symmet
     """The costly stage, which does not depend on the feed. It is reused for as long as somebody holds it."""
     key = (guide, slots.width, *(each.tobytes() for each in (slots.centres, slots.angles, slots.lengths)))
     if (solver := _solvers.get(key)) is None:
-        matrix = fill_matrix(slots, guide, portion(progress, 0, 0.6))
+        matrix = fill_matrix(functions_of(slots, guide), guide, portion(progress, 0, 0.6))
         try:
             solver = _solvers[key] = SymmetricSolver(matrix, portion(progress, 0.6, 1))
         except np.linalg.LinAlgError:
@@ -40,7 +40,7 @@ def factorise(slots: Slots, guide: Guide, progress: Progress = silent) -> Symmet
 
 def circular_moments(slots: Slots, guide: Guide, hand: int) -> Complexes:
     """What 1 V in each slot adds on the axis to the right (+1) or the left (−1) hand, in metres."""
-    return effective_lengths(guide.wavenumber, slots.lengths) * slots.tangents**hand / math.sqrt(2)
+    return effective_lengths(guide, slots.lengths) * slots.tangents**hand / math.sqrt(2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,16 +52,26 @@ class Solution:
     mode: int
     amplitude: float
     """Of the feed's wave, in V/m."""
-    voltages: Complexes
+    weights: Complexes
+    """Of `functions`, in volts."""
     reflection: complex
     """The inward wave of the feed's mode over the outward one, between the feed and the first slot."""
 
     @cached_property
+    def functions(self) -> Functions:
+        return functions_of(self.slots, self.guide)
+
+    @property
+    def voltages(self) -> Complexes:
+        """Across the middle of each slot, where an odd function is zero."""
+        return self.weights[: len(self.slots)]
+
+    @cached_property
     def _sources(self) -> tuple[Reals, Complexes]:
         """Short magnetic currents outside: positions and moments, each (points, 3)."""
-        points, currents = four_points(self.slots, self.guide.wavenumber)
-        directions = in_space(self.slots.tangents)[:, None]
-        return in_space(points.ravel()), ((currents * self.voltages[:, None])[..., None] * directions).reshape(-1, 3)
+        points, currents = four_points(self.functions, self.guide.wavenumber)
+        directions = in_space(self.functions.tangents)[:, None]
+        return in_space(points.ravel()), ((currents * self.weights[:, None])[..., None] * directions).reshape(-1, 3)
 
     def pattern(self) -> Pattern:
         k, (positions, moments) = self.guide.wavenumber, self._sources
@@ -97,13 +107,13 @@ class Solution:
 
     def inner_field(self, points: Complexes, progress: Progress = silent) -> Complexes:
         """E_z in V/m at a flat array of points. It is the mean over the guide's height, to which only TEM waves add."""
-        slots, k = self.slots, self.guide.wavenumber
-        table = scattering(self.guide, np.abs(points).max() + slots.outer_radii().max())
-        sources = (slots.centres, slots.tangents, slots.lengths, self.voltages)
-        coarse, fine = tuple(four_points(slots, k)), tuple(many_points(slots, k, 8, 2)[0])
-        field, batch = self.incident_field(points), _TERMS_A_TASK // len(slots)
+        functions, k = self.functions, self.guide.wavenumber
+        table = scattering(self.guide, np.abs(points).max() + self.slots.outer_radii().max())
+        sources, core = (functions.centres, functions.tangents, functions.lengths, self.weights), functions.width / 2
+        coarse, fine = tuple(four_points(functions, k)), tuple(many_points(functions, k, 8, 2)[0])
+        field, batch = self.incident_field(points), _TERMS_A_TASK // len(functions)
         in_parallel(
-            lambda part: _add_scattered(points[part], sources, coarse, fine, slots.width / 2, *table, field[part]),
+            lambda part: _add_scattered(points[part], sources, coarse, fine, core, *table, field[part]),
             [slice(first, first + batch) for first in range(0, len(points), batch)],
             lambda share: progress("Summing the inner field", share),
         )
@@ -117,14 +127,15 @@ class Solution:
 
 
 def excite(slots: Slots, guide: Guide, mode: int, solver: SymmetricSolver) -> Solution:
-    voltages = solver.solve(feed.drive(slots, guide, mode))
-    standing = complex(feed.echo(slots, guide, mode) @ voltages)
+    functions = functions_of(slots, guide)
+    weights = solver.solve(feed.drive(functions, guide, mode))
+    standing = complex(feed.echo(functions, guide, mode) @ weights)
     # Half of the standing wave travels each way, so the feed delivers |1 + s/2|² − |s/2|² of its power without slots.
     delivered = guide.mode_power * (1 + standing.real)
     if not delivered > 0:
         raise InputError("the feed delivers no power, because slots lie too close to it for its mode", key="feed_mode")
     amplitude = 1 / math.sqrt(delivered)
-    return Solution(slots, guide, mode, amplitude, amplitude * voltages, standing / (2 + standing))
+    return Solution(slots, guide, mode, amplitude, amplitude * weights, standing / (2 + standing))
 
 
 def ripple(ring: Complexes) -> tuple[float, float]:

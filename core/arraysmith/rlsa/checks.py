@@ -10,7 +10,7 @@ from arraysmith.model.constants import SPEED_OF_LIGHT, Flags, Indices, Reals
 from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.quantities import format_metres, format_quantity
 from arraysmith.numerics.symmetric import BYTES_AN_ENTRY
-from arraysmith.rlsa.design import RlsaDesign, SlotTable
+from arraysmith.rlsa.design import Designed, RlsaDesign, SlotTable
 from arraysmith.rlsa.guide import Guide
 from arraysmith.rlsa.plate import Plate, guide_of, pair_spacing, radial_spacing
 from arraysmith.rlsa.slots import Slots, closer_than, gaps
@@ -78,7 +78,8 @@ def _faults(design: RlsaDesign, plate: Plate) -> Iterator[Notice | None]:
     rule = f"lies over the feed: it comes within {{}} of the axis, and the feed's radius is {format_metres(feed)}"
     yield _about(plate, inner < feed, inner, rule, _key(design, "first_radius"))
     yield _contact(plate)
-    needed, allowed = BYTES_AN_ENTRY * len(slots) ** 2, _MEMORY_SHARE * psutil.virtual_memory().total
+    needed = BYTES_AN_ENTRY * (low.functions_a_slot * len(slots)) ** 2
+    allowed = _MEMORY_SHARE * psutil.virtual_memory().total
     if needed > allowed:
         yield Notice(
             f"{len(slots):,} slots take {needed / 1e9:.1f} GB, but this computer can give {allowed / 1e9:.1f} GB",
@@ -133,7 +134,7 @@ def warnings_of(design: RlsaDesign, plate: Plate) -> list[Notice]:
             plate,
             lengths > trusted,
             lengths,
-            f"is {{}} long, far past resonance {at}. Over {format_metres(trusted)}, one function does not describe "
+            f"is {{}} long, far past resonance {at}. Over {format_metres(trusted)}, the basis does not describe "
             "a slot's field well.",
             _key(design, "slot_length"),
         ),
@@ -156,6 +157,12 @@ def warnings_of(design: RlsaDesign, plate: Plate) -> list[Notice]:
             f"These pairs add up on the axis with feed mode {design.suited_mode}. With {design.mode} they cancel there."
         )
         found.append(Notice(text, "feed_mode"))
+    if isinstance(design.layout, Designed) and not guide.refined:
+        text = (
+            "The sinusoidal basis makes slots weaker than they are, so a plate cut to this design will have less gain "
+            "than is shown. Choose the refined basis before cutting metal."
+        )
+        found.append(Notice(text, "basis"))
     if design.probe_radius:
         probe = design.metres(design.probe_radius)
         crossed = (slots.inner_radii() - slots.width < probe) & (probe < slots.outer_radii() + slots.width)

@@ -1,10 +1,11 @@
 """The design of kind `rlsa`: a guide, its feed, and slots that are generated, tabled or designed."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field
 
 from arraysmith.model.design import Angle, Count, Decibels, Design, Model, Number, Size, Sweep, setting
+from arraysmith.model.errors import InputError
 from arraysmith.model.links import LinkedFile
 from arraysmith.model.quantities import Length
 
@@ -14,11 +15,6 @@ Hand = Literal["right", "left"]
 
 def _hand() -> Any:
     return setting("Hand", "The sense of the circular polarisation.", "right")
-
-
-def _pair_spacing(default: str | None, blank: str = "") -> Any:
-    text = "Between neighbouring pairs, along their turn."
-    return setting("Pair spacing", text, default, blank=blank, slider=(0.4, 1.2, "lambda"))
 
 
 def _diameter() -> Any:
@@ -35,7 +31,9 @@ class _Pairs(Model):
     outer_slot_length: Size | None = setting(
         "Outer slot length", "At the last pair. Lengths change in proportion to the radius.", None, blank="the same"
     )
-    pair_spacing: Size = _pair_spacing("0.5 lambda")
+    pair_spacing: Size = setting(
+        "Pair spacing", "Between neighbouring pairs, along their turn.", "0.5 lambda", slider=(0.4, 1.2, "lambda")
+    )
     radial_spacing: Size | None = setting(
         "Radial spacing", "From one turn to the next.", None, blank="a guide wavelength"
     )
@@ -91,7 +89,9 @@ class Designed(Model):
     edge_db: Decibels = setting(
         "Edge taper", "How far the wanted field falls, as a parabola, from the centre to the rim.", 0, ge=0, le=30
     )
-    pair_spacing: Size | None = _pair_spacing(None, "0.6 guide wavelengths")
+    pair_spacing: Size | None = setting(
+        "Pair spacing", "Between neighbouring pairs at the start.", None, blank="0.6 λ of the guide"
+    )
     minimum_gap: Size = setting(
         "Minimum gap", "The least metal between two slots, and from a slot to the rim or the feed.", "0.02 lambda"
     )
@@ -127,6 +127,12 @@ class RlsaDesign(Design):
     )
 
     slot_width: Size = setting("Slot width", "Of every slot.", "0.04 lambda", page="Slots")
+    basis: Literal["sinusoidal", "refined"] = setting(
+        "Basis",
+        "The field along a slot: the paper's one sinusoid, or two functions that are slower and closer to the truth.",
+        "sinusoidal",
+        page="Slots",
+    )
     layout: Annotated[Layout, Field(discriminator="type")] = setting(
         "Layout", "Where the slots lie, and how long they are.", Spiral(), page="Slots"
     )
@@ -162,6 +168,19 @@ class RlsaDesign(Design):
 
     def metres(self, length: Length | None, otherwise: float = 0.0) -> float:
         return otherwise if length is None else length.metres(self.wavelength)
+
+    def at_frequency(self, hertz: float) -> Self:
+        """The shape of a pair follows the guide wavelength, so generated slots are written out as a table first."""
+        if hertz == self.frequency or isinstance(self.layout, SlotTable):
+            return super().at_frequency(hertz)
+        if isinstance(self.layout, Designed):
+            raise InputError(
+                "would design other slots at each frequency: use a frequency sweep, or keep them as a slot table first",
+                key="layout",
+            )
+        from arraysmith.rlsa.keeping import written_out  # here, so that the window starts without SciPy
+
+        return self.edit(written_out(self, self.layout)).at_frequency(hertz)
 
     def suggestion(self, key: str) -> Any:
         if key == "sweep":  # a travelling wave over many wavelengths has a narrow band

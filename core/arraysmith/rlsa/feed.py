@@ -4,9 +4,8 @@ import numpy as np
 from scipy import special
 
 from arraysmith.model.constants import ETA_0, Complexes
-from arraysmith.rlsa.basis import many_points
+from arraysmith.rlsa.basis import Functions, many_points
 from arraysmith.rlsa.guide import Guide
-from arraysmith.rlsa.slots import Slots
 
 
 def wave(guide: Guide, mode: int, points: Complexes) -> Complexes:
@@ -19,18 +18,18 @@ def wave(guide: Guide, mode: int, points: Complexes) -> Complexes:
     return (-1 if mode < 0 and mode % 2 else 1) * this * (points / radii) ** mode
 
 
-def drive(slots: Slots, guide: Guide, mode: int) -> Complexes:
+def drive(functions: Functions, guide: Guide, mode: int) -> Complexes:
     """The right-hand side of Y v = I, in amperes: −∬ M·H over each slot."""
-    return -1j / (guide.wavenumber * ETA_0) * _reaction(slots, guide, mode)
+    return -1j / (guide.wavenumber * ETA_0) * _reaction(functions, guide, mode)
 
 
-def echo(slots: Slots, guide: Guide, mode: int) -> Complexes:
-    """The standing wave Jₘ(k₁ρ) e^(jmφ) that 1 V in each slot sets up round the feed, by Graf's addition theorem."""
-    return (-1) ** (mode % 2) * -0.25j / guide.height * _reaction(slots, guide, -mode)
+def echo(functions: Functions, guide: Guide, mode: int) -> Complexes:
+    """The standing wave Jₘ(k₁ρ) e^(jmφ) that 1 V of each function sets up round the feed, by Graf's theorem."""
+    return (-1) ** (mode % 2) * -0.25j / guide.height * _reaction(functions, guide, -mode)
 
 
-def _reaction(slots: Slots, guide: Guide, mode: int) -> Complexes:
+def _reaction(functions: Functions, guide: Guide, mode: int) -> Complexes:
     """∬ f g ∂E_z/∂η over each slot."""
-    (points, currents), _ = many_points(slots, guide.wavenumber, 3, 2)
+    (points, currents), _ = many_points(functions, guide.wavenumber, 3, 2)
     above, below = ((currents * wave(guide, mode + step, points)).sum(axis=1) for step in (1, -1))
-    return 0.5j * guide.inner_wavenumber * (above * slots.tangents.conj() + below * slots.tangents)
+    return 0.5j * guide.inner_wavenumber * (above * functions.tangents.conj() + below * functions.tangents)

@@ -28,6 +28,12 @@ class Guide:
     """In free space."""
     height: float
     permittivity: float
+    refined: bool = False
+    """Whether its slots take the refined basis, and not the paper's."""
+
+    @property
+    def functions_a_slot(self) -> int:
+        return 2 if self.refined else 1
 
     @property
     def inner_wavenumber(self) -> float:

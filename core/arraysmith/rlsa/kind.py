@@ -12,18 +12,24 @@ KIND = Kind(
     starters={
         "Radial line slots, spiral": {
             **_GUIDE,
-            "layout": {"type": "spiral", "first_radius": "30 mm", "turns": 3, "slot_length": "9 mm"},
+            "layout": {"type": "spiral", "first_radius": "30 mm", "turns": 3, "slot_length": "10.5 mm"},
         },
-        "Radial line slots, designed": {**_GUIDE, "layout": {"type": "designed", "diameter": "200 mm"}},
+        "Radial line slots, designed": {
+            **_GUIDE,
+            "basis": "refined",
+            "layout": {"type": "designed", "diameter": "160 mm", "steps": 20},
+        },
     },
     preview=deferred("arraysmith.rlsa.solve", "preview"),
     solve=deferred("arraysmith.rlsa.solve", "solve"),
     method=(
-        "Galerkin method of moments with one sinusoidal, edge-singular function a slot (Takahashi, Ando and Goto, "
-        "IEICE Transactions on Communications, 1994). Every slot couples to every other, through all the modes of the "
-        "parallel-plate guide and through the half space above it. The plates are infinite, thin and lossless, so the "
-        "rim neither reflects nor diffracts, and the power that reaches it counts as loss. The feed is an ideal "
-        "cylindrical wave, and gain refers to the power that it delivers, whatever its match."
+        "Galerkin method of moments, after Takahashi, Ando and Goto (IEICE Transactions on Communications, 1994). The "
+        "sinusoidal basis is their one function a slot, which understates how strongly slots couple. The refined basis "
+        "has an even and an odd function that meet the edge condition at the slot's ends. Every slot couples to every "
+        "other, through all the modes of the parallel-plate guide and through the half space above it. The plates are "
+        "infinite, thin and lossless, so the rim neither reflects nor diffracts, and the power that reaches it counts "
+        "as loss. The feed is an ideal cylindrical wave, and gain refers to the power that it delivers, whatever its "
+        "match."
     ),
     conversions=(
         Conversion(

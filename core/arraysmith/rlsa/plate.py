@@ -35,7 +35,7 @@ class Plate:
 
 def guide_of(design: RlsaDesign, frequency: float | None = None) -> Guide:
     wavenumber = 2 * math.pi * (frequency or design.frequency) / SPEED_OF_LIGHT
-    return Guide(wavenumber, design.metres(design.height), design.permittivity)
+    return Guide(wavenumber, design.metres(design.height), design.permittivity, design.basis == "refined")
 
 
 def pair_spacing(design: RlsaDesign, layout: Spiral | Concentric | Designed) -> float:

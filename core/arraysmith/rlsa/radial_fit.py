@@ -39,7 +39,7 @@ class Goal:
 
     @cached_property
     def longest(self) -> float:
-        """The resonant length. Longer slots radiate no more, and one function a slot describes them less well."""
+        """The resonant length. Longer slots radiate no more, and the basis describes them less well."""
         lengths = np.linspace(self.width, 0.6 * self.guide.wavelength, 400)
         inductive = self_admittances(lengths, self.width, self.guide).imag < 0
         return float(lengths[inductive.argmin() if not inductive.all() else -1])
@@ -129,6 +129,6 @@ def _sheet(goal: Goal, lengths: Reals) -> tuple[Complexes, Complexes]:
     Returns a slot's admittance, and what the sheet adds to the wave's propagation constant.
     """
     guide = goal.guide
-    cover = effective_lengths(guide.wavenumber, lengths) ** 2 / (goal.pair_spacing * guide.inner_wavelength)
+    cover = effective_lengths(guide, lengths) ** 2 / (goal.pair_spacing * guide.inner_wavelength)
     admittances = cover / ETA_0 + 1j * self_admittances(lengths, goal.width, guide).imag
     return admittances, cover * math.sqrt(guide.permittivity) / (2 * guide.height * ETA_0 * admittances)

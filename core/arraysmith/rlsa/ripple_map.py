@@ -55,6 +55,7 @@ class Turn:
         return {
             "layout.first_radius": f"{1000 * radius:.4g} mm",
             "layout.pair_spacing": f"{1000 * self.spacing(radius, count):.4g} mm",
+            "layout.radial_spacing": None,
             "layout.pairs": None,
         }
 

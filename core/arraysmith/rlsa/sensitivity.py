@@ -5,6 +5,7 @@ one figure of merit takes a single further solve.
 """
 
 from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,14 +13,16 @@ from arraysmith.model.constants import Complexes, Flags, Indices, Reals
 from arraysmith.model.progress import Progress
 from arraysmith.numerics.compiled import in_parallel, summing_kernel
 from arraysmith.rlsa.admittance import neighbour_admittances, neighbour_groups, row_blocks, self_admittances
-from arraysmith.rlsa.basis import four_points
+from arraysmith.rlsa.basis import Functions, four_points
 from arraysmith.rlsa.guide import Guide, dyadic, slope_at, value_at
 from arraysmith.rlsa.slots import Slots
+
+SlotsT = TypeVar("SlotsT", bound=Slots)
 
 _NUDGE = 1e-6  # of a slot's width
 
 
-def own_gradient(slots: Slots, terms: Callable[[Slots], Reals]) -> Reals:
+def own_gradient(slots: SlotsT, terms: Callable[[SlotsT], Reals]) -> Reals:
     """Of a sum whose terms each depend on one slot, so that all slots can be nudged at once."""
     step, here = _NUDGE * slots.width, terms(slots)
     nudged = slots.changed(shift=step), slots.changed(shift=1j * step), slots.changed(growth=step)
@@ -27,7 +30,7 @@ def own_gradient(slots: Slots, terms: Callable[[Slots], Reals]) -> Reals:
 
 
 def add_mutual_gradient(
-    gradient: Reals, slots: Slots, later: Indices, earlier: Indices, terms: Callable[[Slots, Slots], Reals]
+    gradient: Reals, slots: SlotsT, later: Indices, earlier: Indices, terms: Callable[[SlotsT, SlotsT], Reals]
 ) -> None:
     """Of a sum whose terms each depend on the lengths of two slots and on the offset between them."""
     step, here = _NUDGE * slots.width, terms(slots, slots)
@@ -39,16 +42,17 @@ def add_mutual_gradient(
     gradient[2] += np.bincount(earlier, (terms(slots, longer) - here) / step, len(slots))
 
 
-def matrix_gradient(slots: Slots, guide: Guide, u: Complexes, v: Complexes, progress: Progress) -> Reals:
-    """Of the real part of uᵀ Y v."""
-    groups = list(neighbour_groups(slots, guide))
-    is_neighbour = np.zeros((len(slots), len(slots)), bool)
+def matrix_gradient(functions: Functions, guide: Guide, u: Complexes, v: Complexes, progress: Progress) -> Reals:
+    """Of the real part of uᵀ Y v, as though each function could move by itself."""
+    groups = list(neighbour_groups(functions, guide))
+    is_neighbour = np.zeros((len(functions), len(functions)), bool)
+    is_neighbour[functions.twins()] = True
     for later, earlier, _ in groups:
         is_neighbour[later, earlier] = True
-    samples, table = four_points(slots, guide.wavenumber), dyadic(guide, 2 * slots.outer_radii().max())
-    blocks, tangents = row_blocks(len(slots)), slots.tangents
+    samples, table = four_points(functions, guide.wavenumber), dyadic(guide, 2 * functions.outer_radii().max())
+    blocks, tangents = row_blocks(len(functions)), functions.tangents
     # Each task has its own sums, so the result does not depend on which thread finishes first.
-    by_point, by_group = np.zeros((len(blocks), len(slots), 4, 3)), np.zeros((len(groups), 3, len(slots)))
+    by_point, by_group = np.zeros((len(blocks), len(functions), 4, 3)), np.zeros((len(groups), 3, len(functions)))
 
     def work(task: int) -> None:
         if task >= len(groups):
@@ -59,7 +63,7 @@ def matrix_gradient(slots: Slots, guide: Guide, u: Complexes, v: Complexes, prog
         weights = u[later] * v[earlier] + u[earlier] * v[later]
         add_mutual_gradient(
             by_group[task],
-            slots,
+            functions,
             later,
             earlier,
             lambda one, other: (weights * neighbour_admittances(one, other, later, earlier, rule, guide)).real,
@@ -68,13 +72,13 @@ def matrix_gradient(slots: Slots, guide: Guide, u: Complexes, v: Complexes, prog
     in_parallel(work, range(len(groups) + len(blocks)), lambda share: progress("Finding the gradient", share))
     along_x, along_y, by_current = by_point.sum(axis=0).transpose(2, 0, 1)
 
-    def terms(nudged: Slots) -> Reals:
+    def terms(nudged: Functions) -> Reals:
         points, currents = four_points(nudged, guide.wavenumber)
         moves = points - samples.points
         distant = (along_x * moves.real + along_y * moves.imag + by_current * currents).sum(axis=1)
-        return distant + (u * v * self_admittances(nudged.lengths, nudged.width, guide)).real
+        return distant + (u * v * self_admittances(nudged.lengths, nudged.width, guide, nudged.odd)).real
 
-    return by_group.sum(axis=0) + own_gradient(slots, terms)
+    return by_group.sum(axis=0) + own_gradient(functions, terms)
 
 
 @summing_kernel

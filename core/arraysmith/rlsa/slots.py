@@ -1,7 +1,7 @@
 """Rectangular slots in a plane, and the metal between them."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -31,7 +31,7 @@ class Slots:
     def tangents(self) -> Complexes:
         return np.exp(1j * self.angles)
 
-    def changed(self, shift: Any = 0, growth: Any = 0) -> "Slots":
+    def changed(self, shift: Any = 0, growth: Any = 0) -> Self:
         return replace(self, centres=self.centres + shift, lengths=self.lengths + growth)
 
     def mirrored(self) -> "Slots":

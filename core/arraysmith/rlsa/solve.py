@@ -44,7 +44,8 @@ def preview(design: RlsaDesign) -> Preview:
     summary = f"{'About ' * to_design}{count:,} slots on a plate of {format_metres(2 * plate.radius)}"
     if fault := first_fault(design, plate):
         return Preview(scene, (), summary, 0, Notice(f"{fault.text}.", fault.key, fault.parts))
-    seconds = _seconds(count) * _solves(design, goal if to_design else None) + design.ripple_map
+    unknowns = count * guide_of(design).functions_a_slot
+    seconds = _seconds(unknowns) * _solves(design, goal if to_design else None) + design.ripple_map
     return Preview(scene, tuple(warnings_of(design, plate)), summary, seconds)
 
 
@@ -80,8 +81,8 @@ def _refuse_faults(design: RlsaDesign, plate: Plate) -> None:
         raise InputError(fault.text, key=fault.key)
 
 
-def _seconds(slots: int) -> float:
-    return 0.03 + slots / 8000 + (slots / 3500) ** 2 + (slots / 4500) ** 3
+def _seconds(unknowns: int) -> float:
+    return 0.03 + unknowns / 8000 + (unknowns / 3500) ** 2 + (unknowns / 4500) ** 3
 
 
 def _solves(design: RlsaDesign, to_design: Goal | None) -> int:

@@ -13,6 +13,7 @@ from arraysmith.model.progress import Progress, portion
 from arraysmith.numerics.symmetric import SymmetricSolver
 from arraysmith.rlsa import feed
 from arraysmith.rlsa.analysis import Solution, circular_moments, excite, factorise
+from arraysmith.rlsa.basis import Functions, functions_of
 from arraysmith.rlsa.radial_fit import Goal, first_profile
 from arraysmith.rlsa.sensitivity import add_mutual_gradient, matrix_gradient, own_gradient
 from arraysmith.rlsa.slots import Slots, closer_than, gaps
@@ -47,10 +48,11 @@ class Trial:
     """
 
     def __init__(self, goal: Goal, slots: Slots, illumination: Reals, progress: Progress) -> None:
-        self.goal, self.slots, self._illumination = goal, slots, illumination
+        self.goal, self.slots, self._functions = goal, slots, functions_of(slots, goal.guide)
+        self._illumination = np.tile(illumination, goal.guide.functions_a_slot)
         self._solver: SymmetricSolver = factorise(slots, goal.guide, progress)
-        self._voltages = self._solver.solve(feed.drive(slots, goal.guide, goal.mode))
-        wanted, right, left, standing = self._readings(slots) @ self._voltages
+        self._weights = self._solver.solve(feed.drive(self._functions, goal.guide, goal.mode))
+        wanted, right, left, standing = self._readings(self._functions) @ self._weights
         cross, reflection = left / right, standing / (2 + standing)
         self.cost = float(
             _CROSS_POLAR_WEIGHT * abs(cross) ** 2
@@ -73,19 +75,20 @@ class Trial:
         return excite(self.slots, self.goal.guide, self.goal.mode, self._solver)
 
     def gradient(self, progress: Progress) -> Reals:
-        guide, voltages = self.goal.guide, self._voltages
-        adjoint = self._solver.solve(self._slopes @ self._readings(self.slots))
+        guide, functions, weights = self.goal.guide, self._functions, self._weights
+        adjoint = self._solver.solve(self._slopes @ self._readings(functions))
 
-        def terms(slots: Slots) -> Reals:
-            read = self._slopes @ self._readings(slots) * voltages
-            return (read + adjoint * feed.drive(slots, guide, self.goal.mode)).real
+        def terms(nudged: Functions) -> Reals:
+            read = self._slopes @ self._readings(nudged) * weights
+            return (read + adjoint * feed.drive(nudged, guide, self.goal.mode)).real
 
-        return own_gradient(self.slots, terms) - matrix_gradient(self.slots, guide, adjoint, voltages, progress)
+        gradient = own_gradient(functions, terms) - matrix_gradient(functions, guide, adjoint, weights, progress)
+        return gradient.reshape(3, -1, len(self.slots)).sum(axis=1)
 
-    def _readings(self, slots: Slots) -> Complexes:
+    def _readings(self, functions: Functions) -> Complexes:
         guide = self.goal.guide
-        right, left = (circular_moments(slots, guide, hand) for hand in (1, -1))
-        return np.array([self._illumination * right, right, left, feed.echo(slots, guide, self.goal.mode)])
+        right, left = (circular_moments(functions, guide, hand) * ~functions.odd for hand in (1, -1))
+        return np.array([self._illumination * right, right, left, feed.echo(functions, guide, self.goal.mode)])
 
 
 def penalty(goal: Goal, slots: Slots) -> tuple[float, Reals]:
