@@ -1,11 +1,15 @@
 """The design of kind `geodesic`: elements on a sphere or a dome, driven by phase modes or steered as a beam."""
 
+import copy
 import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
-from arraysmith.fields.element_patterns import ElementPattern, RaisedCosine
+from arraysmith.custom.elements import Element
+from arraysmith.fields.beams.design import ArrayDesign, Null, Weight
+from arraysmith.fields.beams.tapers import CircularTaylor, Cosine, Gaussian, Hamming, Kaiser, Uniform
+from arraysmith.fields.element_patterns import RaisedCosine
 from arraysmith.model.design import Angle, Count, Decibels, Design, Model, Number, Size, Sweep, setting
 from arraysmith.model.errors import InputError
 
@@ -96,8 +100,8 @@ class CapBeam(Model):
     model_config = ConfigDict(title="Conventional, active cap")
     type: Literal["conventional"] = "conventional"
     cap: Angle = setting("Active cap", "Elements up to this angle from the beam are driven.", 60, ge=1, le=180)
-    edge_db: Decibels = setting(
-        "Edge", "How far a Gaussian taper puts the cap's rim below its centre.", 0, ge=0, le=100
+    taper: Annotated[Uniform | Gaussian | Cosine | Hamming | Kaiser | CircularTaylor, _BY_TYPE] = setting(
+        "Taper", "The amplitudes from the cap's centre to its rim, as the beam sees them.", Uniform()
     )
 
 
@@ -106,15 +110,14 @@ class Direction(Model):
     phi: Angle = setting("φ", "The angle from +x toward +y.", 0, slider=(0, 360, "deg"), ge=-360, le=360)
 
 
-class Null(Model):
-    theta: Angle = setting("θ", "The null's angle from +z.", 90, ge=0, le=180)
-    phi: Angle = setting("φ", "The null's angle from +x toward +y.", 0, ge=-360, le=360)
+def _as_in_other_arrays(key: str) -> Any:
+    return copy.copy(ArrayDesign.model_fields[key])
 
 
 class GeodesicDesign(Design):
     """The excitation is `beam` where there is one, and otherwise the sum of `phase_mode` and `modes`."""
 
-    pages = ("Array", "Phase modes", "Beam")
+    pages = ("Array", "Phase modes", "Beam", "Beamformer")
 
     kind: Literal["geodesic"] = "geodesic"
     sweep: Sweep | None = setting("Frequency sweep", "More frequencies for the same array and modes.", None)
@@ -134,8 +137,8 @@ class GeodesicDesign(Design):
     dome: Angle | None = setting(
         "Dome", "Keeps the elements up to this angle from +z.", None, page="Array", blank="full sphere", ge=1, le=180
     )
-    element: Annotated[ElementPattern, _BY_TYPE] = setting(
-        "Element", "The pattern of each element, which looks outward.", RaisedCosine(), page="Array"
+    element: Annotated[Element, _BY_TYPE] = setting(
+        "Element", "Its own z axis looks outward, and its x axis lies along θ.", RaisedCosine(), page="Array"
     )
 
     phase_mode: tuple[Count, Count] | None = setting(
@@ -170,6 +173,16 @@ class GeodesicDesign(Design):
         "Gain against scan", "Steer both sorts of beam from pole to pole, and compare them.", False, page="Beam"
     )
 
+    weights: tuple[Weight, ...] = setting(
+        "Weights",
+        "Factors on the excitations of single elements. An element without a row has 1.",
+        (),
+        page="Beamformer",
+    )
+    phase_bits: Count | None = _as_in_other_arrays("phase_bits")
+    attenuator_bits: Count | None = _as_in_other_arrays("attenuator_bits")
+    attenuator_step_db: Decibels = _as_in_other_arrays("attenuator_step_db")
+
     @model_validator(mode="after")
     def _mode_exists(self) -> Self:
         if self.phase_mode is not None:
@@ -185,6 +198,11 @@ class GeodesicDesign(Design):
     @property
     def applied_compensation(self) -> str:
         return self.compensation if self.compensation != "automatic" else "exact" if self.beam else "none"
+
+    @property
+    def beamformer_keys(self) -> list[str]:
+        """Those in use that change the excitations after the modes, the beam and the nulls have set them."""
+        return [key for key in ("weights", "phase_bits", "attenuator_bits") if getattr(self, key)]
 
     def _following(self, earlier: Self) -> Self:
         """A beam and phase modes exclude each other, so the one that was just chosen takes over."""

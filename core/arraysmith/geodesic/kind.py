@@ -22,8 +22,8 @@ KIND = Kind(
     method=(
         "Spherical phase modes on an icosahedral array (Huang and Tan, An Improved Spherical Antenna Array for "
         "Wideband Phase Mode Processing). The far field is the sum of the elements' fields, taken through spherical "
-        "harmonics. Each element has the same scalar pattern about its outward normal. Mutual coupling, loss, "
-        "polarisation and scattering by the sphere are neglected."
+        "harmonics. All elements have one pattern, which is turned with its polarisation, if it has any, to look "
+        "outward. Mutual coupling and scattering by the sphere are neglected."
     ),
     labels={
         "theta": "θ",

@@ -6,13 +6,14 @@ import numpy as np
 
 from arraysmith.geodesic.grids import Grid, icosahedral_grid
 from arraysmith.model.constants import Complexes, Reals
-from arraysmith.model.pattern import Pattern
+from arraysmith.model.pattern import Pattern, decibels
 from arraysmith.model.plots import Axis, MapPlot
 from arraysmith.model.scene import Paint, Scene, Surface
 
 PATTERN_REACH = 0.66
 PHASE_AXIS = Axis("Phase", "°", (-180, 180))
 
+_RANGE_DB = 25
 _NO_PHASE = 1e-5  # of the peak field
 
 
@@ -31,13 +32,20 @@ def body(radius: float, dome_deg: float = 180) -> Surface:
     return Surface(radius * points, mesh.triangles[theta[mesh.triangles].min(axis=1) < rim], material="body")
 
 
+def stronger_component(fields: Complexes) -> int:
+    """Which of E_θ (0) and E_φ (1) shows the phase. A circular field has both, and gets E_θ."""
+    along_theta, along_phi = np.linalg.norm(fields.reshape(2, -1), axis=1)
+    return int(along_phi > 1.1 * along_theta)
+
+
 def phase_scene(pattern: Pattern, component: int, label: str) -> Scene:
-    """The pattern with its field as the radius, coloured by the phase of its θ (0) or φ (1) component."""
+    """The pattern with its level as the radius, coloured by the phase of its θ (0) or φ (1) component."""
     mesh = smooth_mesh(pattern.electrical_radius)
     fields = np.array(pattern.evaluate(*mesh.angles))
     sizes = np.linalg.norm(fields, axis=0)
+    radii = np.maximum(1 + decibels((sizes / sizes.max()) ** 2) / _RANGE_DB, 0)
     paint = Paint(np.angle(fields[component], deg=True), label, "deg", (-180, 180), "phase")
-    return Scene(surfaces=(Surface(mesh.points * (sizes / sizes.max())[:, None], mesh.triangles, paint),))
+    return Scene(surfaces=(Surface(mesh.points * radii[:, None], mesh.triangles, paint),))
 
 
 def map_angles(pattern: Pattern) -> tuple[Reals, Reals]:

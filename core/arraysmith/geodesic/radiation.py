@@ -1,84 +1,66 @@
-"""The far field of elements that look outward from a sphere, as a sum of harmonics.
+"""The far field of elements that look outward from a sphere: one element's harmonics, turned to each place.
 
-An element's field g(cos ψ) e^(j ka cos ψ) is Σ (2l + 1) b_l P_l(cos ψ). A continuous array driven by the harmonic Y
-therefore radiates b_l Y (Huang and Tan, equations 9 and 16), and a real one radiates every harmonic that its samples
-hold, each times its own b_l.
+A spectrum is shaped like the element's coefficients: one part for a scalar field, and two for a polarised one.
 """
 
-import functools
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import spherical_jn
 
-from arraysmith.fields.element_patterns import CosinePower, ElementPattern, RaisedCosine
-from arraysmith.model.constants import ETA_0, Complexes, Indices, Reals
+from arraysmith.custom.array import ElementArray
+from arraysmith.custom.radiator import Radiator
+from arraysmith.fields.directions import radial
+from arraysmith.fields.layouts import rotation
+from arraysmith.geodesic.element import Expansion
+from arraysmith.model.constants import ETA_0, Complexes, Reals
 from arraysmith.model.pattern import Pattern
-from arraysmith.numerics.harmonics import legendre_polynomials, radiating_degree
-from arraysmith.numerics.quadrature import gauss
-from arraysmith.numerics.sphere_transforms import scalar_projections, scalar_series
+from arraysmith.numerics.sphere_transforms import Series, scalar_series, terms_at, terms_of, vector_series
+from arraysmith.numerics.wigner import sum_of_copies
 
-_NEGLECTED_POWER = 1e-7
-_MOST_EXTRA_DEGREES = 150
-
-
-def mode_amplitudes(element: ElementPattern, degrees: Indices, ka: Reals) -> Complexes:
-    """b_l, shaped (degrees, ka)."""
-    if isinstance(element, CosinePower):
-        # cos ψ = u² takes the kink at ψ = 90° out of the integrand.
-        nodes, weights = gauss(32 * math.ceil((degrees.max() + ka.max() + element.exponent) / 32) + 32)
-        cosines = ((1 + nodes) / 2) ** 2
-        weights = weights * (1 + nodes) / 4 * element.amplitude(cosines)
-        polynomials = legendre_polynomials(int(degrees.max()), cosines)[degrees]
-        waves: Complexes = np.exp(1j * np.outer(cosines, ka))
-        return np.dot(polynomials * weights, waves)
-    column = degrees[:, None]
-    radial = spherical_jn(column, ka) + 0j
-    if isinstance(element, RaisedCosine):
-        radial -= 1j * spherical_jn(column, ka, derivative=True)
-    return 1j ** (column % 4) * radial
-
-
-@functools.lru_cache(maxsize=32)
-def radiating_amplitudes(element: ElementPattern, ka: float, least_degree: int) -> Complexes:
-    """b_l for every degree that matters. They are shared, so leave them unchanged."""
-    degree = max(radiating_degree(ka) + 1, least_degree)
-    if not isinstance(element, CosinePower):
-        return mode_amplitudes(element, np.arange(degree + 1), np.array([ka]))[:, 0]
-    # The pattern's kink makes the series fall only as a power of the degree.
-    degrees = np.arange(degree + _MOST_EXTRA_DEGREES + 1)
-    amplitudes = mode_amplitudes(element, degrees, np.array([ka]))[:, 0]
-    missing = 1 - np.cumsum((2 * degrees + 1) * np.abs(amplitudes) ** 2) * (4 * element.exponent + 2)
-    return amplitudes[: max(degree, int(np.count_nonzero(missing > _NEGLECTED_POWER))) + 1]
+Aim = tuple[float, float]
+"""θ and φ in radians."""
 
 
 @dataclass(frozen=True, eq=False)
 class Array:
-    """The elements at one frequency. Their field is Σ excitation · g · e^(jβ·a), which is the paper's equation 22."""
+    """The elements at one frequency. Their field is Σ excitation · g · e^(jβ·a), which is the paper's equation 22.
+
+    Each element's own x axis lies along θ̂.
+    """
 
     points: Reals  # (elements, 3) on the unit sphere
     theta: Reals
     phi: Reals
     shares: Reals  # of the full sphere, that each element stands for
-    element: ElementPattern
-    ka: float
-    driven_degree: int
+    rim: float  # the θ at which a dome ends
+    element: Expansion
+
+    @property
+    def ka(self) -> float:
+        return self.element.ka
 
     @cached_property
-    def amplitudes(self) -> Complexes:
-        return radiating_amplitudes(self.element, self.ka, self.driven_degree)
+    def _frames(self) -> Reals:
+        return rotation(self.theta, self.phi, 0)
 
     def spectrum(self, excitations: Complexes) -> Complexes:
-        """The coefficients of the far field."""
-        sums = scalar_projections(self.theta, self.phi, excitations, len(self.amplitudes) - 1)
-        return 4 * np.pi * self.amplitudes[:, None] * sums
+        return sum_of_copies(self.element.profiles, terms_at(self.theta, self.phi, excitations, self.element.degree))
 
-    def toward(self, directions: Reals) -> Complexes:
-        """Each element's field in each direction, shaped (..., elements)."""
-        cosines = np.clip(directions @ self.points.T, -1, 1)
-        return self.element.amplitude(cosines) * np.exp(1j * self.ka * cosines)
+    def continuous_spectrum(self, drive: Series) -> Complexes:
+        """What the same sphere or dome would radiate if its elements had no space between them."""
+        return sum_of_copies(self.element.profiles, terms_of(drive, self.element.degree, self.rim) / (4 * np.pi))
+
+    def toward(self, aim: Aim) -> Complexes:
+        """Each element's field in one direction, shaped (1 or 2 components, elements)."""
+        if isinstance(source := self.element.source, Radiator):
+            copies = ElementArray(source, self.ka * self.points, self._frames)
+            return copies.embedded(*np.array(aim)[:, None])[0].T
+        cosines = np.clip(self.points @ radial(*aim), -1, 1)
+        return (source.amplitude(cosines) * np.exp(1j * self.ka * cosines))[None]
+
+    def directivity(self, excitations: Complexes, spectrum: Complexes, aim: Aim) -> float:
+        return 4 * np.pi * power_of(self.toward(aim) @ excitations) / power_of(spectrum)
 
 
 def power_of(spectrum: Complexes) -> float:
@@ -86,11 +68,12 @@ def power_of(spectrum: Complexes) -> float:
     return float(np.vdot(spectrum, spectrum).real)
 
 
-def scalar_pattern(spectrum: Complexes, electrical_radius: float) -> Pattern:
-    """The field is taken as polarised along θ, as in the paper, and its gain is its directivity."""
-    series = scalar_series(spectrum)
+def pattern_of(spectrum: Complexes, electrical_radius: float, efficiency: float) -> Pattern:
+    """A scalar field is taken as polarised along θ, as in the paper."""
+    series = scalar_series(spectrum[0]) if len(spectrum) == 1 else vector_series(spectrum)
 
     def evaluate(theta: Reals, phi: Reals) -> tuple[Complexes, Complexes]:
-        return series(theta, phi), np.zeros(len(theta), complex)
+        values = series(theta, phi)
+        return (values, np.zeros(len(theta), complex)) if len(spectrum) == 1 else (values[0], values[1])
 
-    return Pattern(evaluate, power_of(spectrum) / (2 * ETA_0), electrical_radius, electrical_radius)
+    return Pattern(evaluate, power_of(spectrum) / (2 * ETA_0 * efficiency), electrical_radius, electrical_radius)

@@ -6,13 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from arraysmith.custom.elements import WiredElement
+from arraysmith.custom.radiator import is_ready
+from arraysmith.custom.wired import preview_alone, wire_design
+from arraysmith.fields.beams.views import excitation_table
 from arraysmith.fields.figures import key_figures, sampling_notices
-from arraysmith.fields.lobes import survey
+from arraysmith.fields.lobes import Survey, survey
 from arraysmith.geodesic import studies
-from arraysmith.geodesic.build import Geometry, check
-from arraysmith.geodesic.design import CapBeam, GeodesicDesign
-from arraysmith.geodesic.excitation import Drive, compensation_factors, unit_vectors
-from arraysmith.geodesic.radiation import Array, power_of, scalar_pattern
+from arraysmith.geodesic.build import Geometry
+from arraysmith.geodesic.checks import check, check_drive, check_elements
+from arraysmith.geodesic.design import CapBeam, GeodesicDesign, ModeBeam
+from arraysmith.geodesic.element import is_scalar
+from arraysmith.geodesic.excitation import Drive, aim_of, compensation_factors
+from arraysmith.geodesic.radiation import Array, pattern_of, power_of
 from arraysmith.geodesic.views import Views, element_scene
 from arraysmith.model.constants import Complexes
 from arraysmith.model.errors import InputError, Notice
@@ -25,6 +31,7 @@ from arraysmith.numerics.harmonics import radiating_degree, resized
 _LARGE_DISTORTION_DB = -10.0
 _LARGE_NULL_COST = 0.25
 _MISSED_BEAM_DB = 1.0
+_MISSED_SIDELOBES_DB = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,22 +40,29 @@ class _Scan:
 
 
 # A scan does not depend on the steering angle θ, so dragging that reuses it for as long as a result holds it.
-_scans: weakref.WeakValueDictionary[GeodesicDesign, _Scan] = weakref.WeakValueDictionary()
+_scans: weakref.WeakValueDictionary[tuple[object, ...], _Scan] = weakref.WeakValueDictionary()
 
 
 def preview(design: GeodesicDesign) -> Preview:
-    geometry = Geometry(design)
+    geometry, element, seconds = Geometry(design), design.element, 0.0
     scene, summary = element_scene(geometry), f"{geometry.count:,} elements"
     try:
         notices = check(geometry)
+        if is_scalar(element):
+            notices += check_elements(geometry, geometry.array(design.frequency))
+        elif isinstance(element, WiredElement) and (design.sweep or not is_ready(element, design.frequency)):
+            seconds = preview_alone(element, wire_design(element, design.frequency)[0]).seconds
     except InputError as error:
         return Preview(scene, (), summary, 0, Notice(f"{error.reason}.", error.key))
-    degree = len(geometry.array(design.frequency).amplitudes) + radiating_degree(geometry.ka(geometry.band[1]))
-    each = 0.01 + (degree / 800) ** 2 + (degree / 900) ** 3 + geometry.count / 1e6
-    transforms = 5 + len(design.nulls) + (design.sweep.points * (2 + len(design.nulls)) if design.sweep else 0)
-    transforms += 2 * len(studies.SCAN_ANGLES) * design.scan
+    degree = radiating_degree(geometry.ka(geometry.band[1])) + 100 * (
+        element.type not in ("isotropic", "raised-cosine")
+    )
+    each = (0.003 + (degree / 750) ** 3 + geometry.count / 2e6) * (1 if is_scalar(element) else 3)
+    transforms = 12 + len(design.nulls) + 4 * len(studies.SCAN_ANGLES) * design.scan
+    points = design.sweep.points if design.sweep else 0
     summary += f", {geometry.spacings.mean() / design.wavelength:.2f} λ apart"
-    return Preview(scene, tuple(notices), summary, each * transforms)
+    seconds = seconds * (1 + points) + each * (transforms + points * (6 + 4 * len(design.nulls)))
+    return Preview(scene, tuple(notices), summary, seconds)
 
 
 def solve(design: GeodesicDesign, progress: Progress) -> Result:
@@ -58,37 +72,40 @@ def solve(design: GeodesicDesign, progress: Progress) -> Result:
     work = np.cumsum([4, design.sweep.points if design.sweep else 0, len(studies.SCAN_ANGLES) * design.scan])
     first, second = work[:2] / work[2]
 
+    array = geometry.array(design.frequency, portion(progress, 0, 0.1 * first))
+    notices += check_elements(geometry, array)
     progress("Driving the elements", 0.1 * first)
-    array = geometry.array(design.frequency)
-    drive = geometry.drive(array)
+    drive = geometry.drive(array, progress=portion(progress, 0.1 * first, 0.2 * first))
+    check_drive(geometry, drive)
     progress("Summing the modes", 0.2 * first)
-    spectrum = array.spectrum(drive.excitations)
-    if not power_of(spectrum) > 0 or _misses_every_element(drive):
-        raise InputError("every element lies on a null of the modes. Use more elements", key=geometry.density_key)
+    spectrum, radiator = array.spectrum(drive.excitations), array.element.radiator
     progress("Summing the modes", 0.4 * first)
-    detail = max(array.ka, array.driven_degree)
-    grid = survey(scalar_pattern(spectrum, detail), portion(progress, 0.5 * first, 0.9 * first))
-    figures = {name: value for name, value in key_figures(grid).items() if name not in ("gain_dbi", "axial_ratio_db")}
+    detail = max(array.ka + (radiator.reach if radiator else 0), geometry.driven_degree)
+    as_pattern = functools.partial(pattern_of, electrical_radius=detail, efficiency=array.element.efficiency)
+    grid = survey(as_pattern(spectrum), portion(progress, 0.5 * first, 0.8 * first))
+    progress("Finding the lobes", 0.8 * first)
+    figures = _pattern_figures(design, array, grid)
     progress("Comparing with a continuous array", 0.9 * first)
-    continuous = None if drive.driven is None else studies.continuous_spectrum(geometry, array, drive.driven)
+    continuous = None if drive.continuous is None else array.continuous_spectrum(drive.continuous)
 
     metrics = figures | _drive_figures(design, array, drive, spectrum, continuous) | _layout_figures(geometry)
-    tables = {"elements": _element_table(geometry, array, drive.excitations)}
+    tables = {"excitation": _element_table(geometry, array, drive.excitations)}
     if drive.wanted is not None and not design.beam:
         tables["modes"] = _mode_table(drive.wanted, spectrum)
     if design.nulls:
         tables["nulls"] = _null_table(design, array, drive, spectrum, figures["directivity_dbi"])
+        metrics["null_depth_db"] = float(tables["nulls"]["level_db"].max())
     if design.sweep:
-        tables["sweep"] = studies.sweep_table(geometry, design.sweep.frequencies(), portion(progress, first, second))
+        frequencies = design.sweep.frequencies()
+        tables["sweep"] = studies.sweep_table(geometry, array, frequencies, portion(progress, first, second))
     scan = None
     if design.scan:
-        key = design.model_copy(update={"steer": design.steer.model_copy(update={"theta": 0.0}), "nulls": ()})
-        scan = _scans[key] = _scans.get(key) or _Scan(studies.scan_table(geometry, array, portion(progress, second, 1)))
+        upright = {"steer": design.steer.model_copy(update={"theta": 0.0}), "nulls": ()}
+        key = design.as_solved().model_copy(update=upright), array.element.source
+        scan = _scans[key] = _scans.get(key) or _Scan(studies.scan_table(design, portion(progress, second, 1)))
         tables["scan"] = scan.table
     progress("Done", 1)
-    views = Views(
-        geometry, array, drive.excitations, spectrum, continuous, grid.pattern, metrics["directivity_dbi"], tables
-    )
+    views = Views(geometry, array, drive.excitations, spectrum, continuous, grid.pattern, metrics, tables)
     return Result(
         design,
         metrics,
@@ -96,35 +113,41 @@ def solve(design: GeodesicDesign, progress: Progress) -> Result:
         (*notices, *_doubts(geometry, drive, metrics, bool(notices)), *sampling_notices(grid)),
         views.scene(),
         grid.pattern,
-        _other_patterns={}
-        if continuous is None
-        else {"of a continuous array": functools.partial(scalar_pattern, continuous, detail)},
+        _other_patterns={} if continuous is None else {"of a continuous array": lambda: as_pattern(continuous)},
         _views=views.scenes,
         _sheets=views.sheets,
         _retained=scan,
     )
 
 
-def _misses_every_element(drive: Drive) -> bool:
-    return drive.driven is not None and np.abs(drive.excitations).sum() < 1e-10 * np.abs(drive.driven).max()
+def _pattern_figures(design: GeodesicDesign, array: Array, grid: Survey) -> dict[str, float]:
+    """The harmonics give the radiated power exactly. A phase mode's lobes are alike, so it has no sidelobes."""
+    figures, loss = key_figures(grid), -float(decibels(array.element.efficiency))
+    figures["directivity_dbi"] = figures["gain_dbi"] + loss
+    if design.beam:
+        figures["steered_directivity_dbi"] = float(grid.pattern.gain_dbi(design.steer.theta, design.steer.phi)) + loss
+    unused: tuple[str, ...] = ("gain_dbi", "axial_ratio_db") if array.element.radiator is None else ()
+    unused += () if design.beam else ("sidelobe_db", "front_to_back_db")
+    return {name: value for name, value in figures.items() if name not in unused}
 
 
 def _drive_figures(
     design: GeodesicDesign, array: Array, drive: Drive, spectrum: Complexes, continuous: Complexes | None
 ) -> dict[str, float]:
     figures: dict[str, float] = {}
-    if design.beam:
-        along = array.toward(unit_vectors([design.steer])[0]) @ drive.excitations
-        figures["steered_directivity_dbi"] = float(decibels(4 * np.pi * abs(along) ** 2 / power_of(spectrum)))
-    if drive.wanted is None or continuous is None:
-        return figures | {"active_elements": int(np.count_nonzero(drive.excitations))}
-    if not design.beam and len(modes := design.all_modes) == 1:
+    if isinstance(design.beam, CapBeam):
+        figures["active_elements"] = int(np.count_nonzero(drive.excitations))
+    if drive.wanted is not None and len(modes := design.all_modes) == 1:
         degree, compensation = modes[0].degree, design.applied_compensation
-        amplitude = float(abs(np.vdot(drive.wanted, resized(spectrum, degree))) / power_of(drive.wanted))
-        figures["mode_amplitude"] = amplitude / float(abs(compensation_factors(array, compensation, degree)[degree]))
+        overlaps = (drive.wanted.conj() * resized(spectrum, degree)).sum(axis=(1, 2))
+        amplitude = float(np.linalg.norm(overlaps)) / power_of(drive.wanted)
+        factor = compensation_factors(array.element, compensation, degree)[degree]
+        figures["mode_amplitude"] = amplitude / float(abs(factor))
         if compensation != "none":
             figures["compensated_amplitude"] = amplitude
-    return figures | {"distortion_db": studies.distortion_db(spectrum, continuous)}
+    if continuous is not None:
+        figures["distortion_db"] = studies.distortion_db(spectrum, continuous)
+    return figures
 
 
 def _layout_figures(geometry: Geometry) -> dict[str, float]:
@@ -140,12 +163,9 @@ def _layout_figures(geometry: Geometry) -> dict[str, float]:
 
 def _element_table(geometry: Geometry, array: Array, excitations: Complexes) -> Table:
     return {
-        "element": np.arange(1, geometry.count + 1),
+        **excitation_table(geometry.radius * array.points, excitations / np.abs(excitations).max()),
         "theta_deg": np.degrees(array.theta),
         "phi_deg": np.degrees(array.phi),
-        **dict(zip(("x_m", "y_m", "z_m"), geometry.radius * array.points.T, strict=True)),
-        "amplitude": np.abs(excitations) / np.abs(excitations).max(),
-        "phase_deg": np.angle(excitations, deg=True),
         "cell_area_share": geometry.cell_areas / (4 * np.pi),
     }
 
@@ -154,31 +174,40 @@ def _mode_table(wanted: Complexes, spectrum: Complexes) -> Table:
     """The modes that are driven, after any turn, and what is radiated of each."""
     degree = len(wanted) - 1
     degrees, columns = np.nonzero(np.abs(wanted) > 1e-9 * np.abs(wanted).max())
-    weights, radiated = wanted[degrees, columns], resized(spectrum, degree)[degrees, columns]
+    weights, radiated = wanted[degrees, columns], resized(spectrum, degree)[:, degrees, columns]
     return {
         "degree": degrees,
         "order": columns - degree,
         "weight": np.abs(weights),
         "weight_phase_deg": np.angle(weights, deg=True),
-        "radiated_amplitude": np.abs(radiated),
-        "radiated_phase_deg": np.angle(radiated, deg=True),
+        "radiated_amplitude": np.linalg.norm(radiated, axis=0),
+        "radiated_phase_deg": np.angle(radiated[np.linalg.norm(radiated, axis=1).round(9).argmax()], deg=True),
     }
 
 
 def _null_table(design: GeodesicDesign, array: Array, drive: Drive, spectrum: Complexes, peak_db: float) -> Table:
-    fields = array.toward(unit_vectors(design.nulls)) @ drive.excitations
+    levels = np.array([array.directivity(drive.excitations, spectrum, aim_of(null)) for null in design.nulls])
     return {
         "theta_deg": np.array([null.theta for null in design.nulls]),
         "phi_deg": np.array([null.phi for null in design.nulls]),
-        "level_db": decibels(4 * np.pi * np.abs(fields) ** 2 / power_of(spectrum) / 10 ** (peak_db / 10)),
+        "level_db": decibels(levels / 10 ** (peak_db / 10)),
     }
 
 
 def _doubts(geometry: Geometry, drive: Drive, metrics: dict[str, float], explained: bool) -> list[Notice]:
     design, doubts = geometry.design, []
     if not explained and metrics.get("distortion_db", -np.inf) > _LARGE_DISTORTION_DB:
-        text = f"The distortion is {metrics['distortion_db']:.1f} dB. Use more elements, or the equal-area layout."
-        doubts.append(Notice(text, geometry.density_key))
+        key = next(iter(design.beamformer_keys), geometry.density_key)
+        remedy = {"weights": "fewer weights", geometry.density_key: "more elements, or the equal-area layout"}
+        text = f"The distortion is {metrics['distortion_db']:.1f} dB. Use {remedy.get(key, 'more bits')}."
+        doubts.append(Notice(text, key))
+    wish = design.beam.suppression_db if isinstance(design.beam, ModeBeam) else None
+    if wish and metrics.get("sidelobe_db", -np.inf) > _MISSED_SIDELOBES_DB - wish:
+        text = (
+            f"The sidelobes are {-metrics['sidelobe_db']:.1f} dB down, and not {wish:g} dB. Only a full, dense sphere "
+            "of symmetric elements, exactly compensated and without nulls, weights or rounding, meets the level."
+        )
+        doubts.append(Notice(text, "beam.suppression_db"))
     if geometry.is_dome and not design.beam:
         text = "A dome cannot radiate pure phase modes. The distortion is measured against a continuous dome."
         doubts.append(Notice(text, "dome"))

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from arraysmith.fields.cuts import gain_axis
-from arraysmith.fields.element_patterns import Isotropic, RaisedCosine
+from arraysmith.fields.directions import angles, radial
+from arraysmith.fields.element_patterns import ElementPattern, Isotropic, RaisedCosine
 from arraysmith.geodesic import pictures
 from arraysmith.geodesic.build import Geometry
 from arraysmith.geodesic.design import Mode
-from arraysmith.geodesic.excitation import steered, sum_of_modes
-from arraysmith.geodesic.radiation import Array, mode_amplitudes, power_of
+from arraysmith.geodesic.element import is_scalar, mode_amplitudes
+from arraysmith.geodesic.excitation import aim_of, steered, sum_of_modes
+from arraysmith.geodesic.radiation import Array, power_of
 from arraysmith.geodesic.studies import sampled_amplitudes
 from arraysmith.model.constants import Complexes, Reals
 from arraysmith.model.pattern import Pattern, decibels
@@ -45,8 +48,16 @@ class Views:
     spectrum: Complexes
     continuous: Complexes | None
     pattern: Pattern
-    peak_db: float
+    metrics: Mapping[str, float]
     tables: Mapping[str, Table]
+
+    @cached_property
+    def _mapped_fields(self) -> Complexes:
+        return np.array(self.pattern.amplitudes(*map(np.radians, pictures.map_angles(self.pattern))))
+
+    @cached_property
+    def _stronger(self) -> int:
+        return pictures.stronger_component(self._mapped_fields)
 
     def scene(self) -> Scene:
         return element_scene(self.geometry, Paint(self.excitations / np.abs(self.excitations).max(), "Excitation"))
@@ -55,38 +66,40 @@ class Views:
         areas = self.geometry.cell_areas
         return {
             "Elements": self.scene(),
-            "Pattern phase": pictures.phase_scene(self.pattern, 0, "Phase"),
+            "Pattern phase": pictures.phase_scene(self.pattern, self._stronger, "Phase"),
             "Cell areas": element_scene(self.geometry, Paint(100 * areas / areas.mean(), "Cell area", "% of mean")),
         }
 
     def sheets(self) -> tuple[Sheet, ...]:
         sheets = [self._maps(), self._modes()]
-        if not self.geometry.design.beam:
-            sheets.append(self._against_radius())
+        design = self.geometry.design
+        if not design.beam and is_scalar(design.element):
+            sheets.append(self._against_radius(design.element))
         if "sweep" in self.tables:
             sheets.append(_sweep_sheet(self.tables["sweep"]))
         if "scan" in self.tables:
-            sheets.append(_scan_sheet(self.tables["scan"], self.geometry.design.steer.phi))
+            sheets.append(_scan_sheet(self.tables["scan"], design.steer.phi))
         return (*sheets, self._layout())
 
     def _maps(self) -> Sheet:
-        design, angles = self.geometry.design, pictures.map_angles(self.pattern)
-        field = self.pattern.amplitudes(*map(np.radians, angles))[0]
-        nulls = np.array([(null.phi % 360, null.theta) for null in design.nulls]).reshape(-1, 2)
+        fields, level = self._mapped_fields, "Gain" if "gain_dbi" in self.metrics else "Directivity"
+        nulls = np.array([radial(*aim_of(null)) for null in self.geometry.design.nulls]).reshape(-1, 3)
+        theta, phi = np.degrees(angles(nulls))
         levels = pictures.sphere_map(
-            "Directivity",
-            gain_axis(self.peak_db, _MAP_RANGE_DB, "Directivity"),
-            decibels(np.abs(field) ** 2),
-            curves=(Curve("Nulls", nulls[:, 0], nulls[:, 1], "points"),) if len(nulls) else (),
+            level,
+            gain_axis(self.metrics[f"{level.lower()}_dbi"], _MAP_RANGE_DB, level),
+            decibels((np.abs(fields) ** 2).sum(axis=0)),
+            curves=(Curve("Nulls", phi, theta, "points"),) if len(nulls) else (),
             click=lambda phi, theta: {"steer": {"theta": round(theta), "phi": round(phi)}},
             click_hint="Click to steer there.",
         )
-        return Sheet("Maps", (levels, pictures.phase_map("Phase", field)))
+        title = f"Phase of E{'θφ'[self._stronger]}" if self.array.element.radiator else "Phase"
+        return Sheet("Maps", (levels, pictures.phase_map(title, fields[self._stronger])))
 
     def _modes(self) -> Sheet:
-        degree = min(len(self.spectrum) - 1, int(1.2 * self.pattern.electrical_radius) + 8)
+        degree = min(self.array.element.degree, int(1.2 * self.pattern.electrical_radius) + 8)
         total, degrees = power_of(self.spectrum), np.arange(degree + 1.0)
-        powers = np.abs(resized(self.spectrum, degree)) ** 2 / total
+        powers = (np.abs(resized(self.spectrum, degree)) ** 2).sum(axis=0) / total
         exists = np.abs(np.arange(-degree, degree + 1)) <= degrees[:, None]
         level = Axis("Share of the power", "dB", (-100, 0))
         by_mode = MapPlot(
@@ -99,27 +112,27 @@ class Views:
         curves = [Curve("Radiated", degrees, decibels(powers.sum(axis=1)), "bars")]
         if self.continuous is not None:
             errors = np.abs(resized(self.spectrum - self.continuous, degree)) ** 2 / total
-            curves.append(Curve("Distortion", degrees, decibels(errors.sum(axis=1)), "points"))
+            curves.append(Curve("Distortion", degrees, decibels(errors.sum(axis=(0, 2))), "points"))
         return Sheet("Modes", (by_mode, LinePlot("By degree", Axis("Degree l", whole=True), level, tuple(curves))))
 
-    def _against_radius(self) -> Sheet:
+    def _against_radius(self, element: ElementPattern) -> Sheet:
         design, own = self.geometry.design, self.array.ka / (2 * np.pi)
         radii = np.linspace(0, max(5, 1.25 * own), 601)[1:]
         ka, modes = 2 * np.pi * radii, design.all_modes[:_MOST_PLOTTED_MODES]
         degrees = np.array([mode.degree for mode in modes])
-        amplitudes = decibels(np.abs(mode_amplitudes(design.element, degrees, ka)) ** 2)
-        other = RaisedCosine() if isinstance(design.element, Isotropic) else Isotropic()
+        amplitudes = decibels(np.abs(mode_amplitudes(element, degrees, ka)) ** 2)
+        other = RaisedCosine() if isinstance(element, Isotropic) else Isotropic()
         others = decibels(np.abs(mode_amplitudes(other, degrees, ka)) ** 2)
 
         def continuous() -> Iterator[Curve]:
             for mode, mine, theirs in zip(modes, amplitudes, others, strict=True):
-                yield Curve(f"{_name(mode)}, {variant_title(type(design.element)).lower()}", radii, mine)
+                yield Curve(f"{_name(mode)}, {variant_title(type(element)).lower()}", radii, mine)
                 yield Curve(f"{_name(mode)}, {variant_title(type(other)).lower()}", radii, theirs, "dashed")
 
         def sampled() -> Iterator[Curve]:
             for mode, mine in zip(modes, amplitudes, strict=True):
                 alone = steered(sum_of_modes([Mode(degree=mode.degree, order=mode.order)]), design.steer)
-                levels = decibels(sampled_amplitudes(self.geometry, self.array, alone, ka) ** 2)
+                levels = decibels(sampled_amplitudes(self.geometry, self.array, element, alone, ka) ** 2)
                 yield Curve(f"{_name(mode)}, {self.geometry.count:,} elements", radii, levels)
                 yield Curve(f"{_name(mode)}, continuous", radii, mine, "dashed")
             half_wave = np.array([self.geometry.radius / (2 * self.geometry.spacings.mean())])
@@ -130,7 +143,7 @@ class Views:
         return Sheet(
             "Against radius",
             (LinePlot("Continuous sphere", x, y, tuple(continuous())), LinePlot("Sampled", x, y, tuple(sampled()))),
-            "Without compensation. The sampled amplitude is the field at the mode's peak, so it includes distortion.",
+            "Uncompensated. The sampled curve is the field at the mode's peak.",
         )
 
     def _layout(self) -> Sheet:
@@ -159,9 +172,17 @@ def _histogram(title: str, axis: Axis, counted: str, values: Reals) -> LinePlot:
 def _sweep_sheet(sweep: Table) -> Sheet:
     size, unit = next(pair for pair in ((1e9, "GHz"), (1e6, "MHz"), (1, "Hz")) if sweep["frequency_hz"][-1] >= pair[0])
     x, axis = sweep["frequency_hz"] / size, Axis("Frequency", unit)
-    if "distortion_db" not in sweep:
-        curve = Curve("Directivity", x, sweep["directivity_dbi"])
-        return Sheet("Wideband", (LinePlot("Along the beam", axis, Axis("Directivity", "dBi"), (curve,)),))
+    plots = [
+        LinePlot(
+            "At the wanted peak", axis, Axis("Directivity", "dBi"), (Curve("Directivity", x, sweep["directivity_dbi"]),)
+        )
+    ]
+    if "distortion_db" in sweep:
+        plots.append(
+            LinePlot("Distortion", axis, Axis("Distortion", "dB"), (Curve("Distortion", x, sweep["distortion_db"]),))
+        )
+    if "exact_response_db" not in sweep:
+        return Sheet("Wideband", tuple(plots))
     names = {"linear": "βa·e^(−jβa)", "exact": "Exact", "uncompensated": "Uncompensated"}
     levels, phases = (
         tuple(
@@ -174,7 +195,7 @@ def _sweep_sheet(sweep: Table) -> Sheet:
         (
             LinePlot("Response", axis, Axis("Response", "dB"), levels),
             LinePlot("Compensated phase", axis, pictures.PHASE_AXIS, phases[:2]),
-            LinePlot("Distortion", axis, Axis("Distortion", "dB"), (Curve("Distortion", x, sweep["distortion_db"]),)),
+            plots[-1],
         ),
         "The response is the field at the peak of the wanted pattern, over the wanted field.",
     )
@@ -188,4 +209,4 @@ def _scan_sheet(scan: Table, phi: float) -> Sheet:
     levels = np.array([curve.y for curve in curves])
     y = gain_axis(float(np.nanmax(levels)), 10 if np.nanmax(levels) - np.nanmin(levels) < 4.5 else 30, "Directivity")
     plot = LinePlot(f"Along the beam, at φ = {phi:g}°", Axis("Scan angle θ", "°", (0, 180)), y, curves)
-    return Sheet("Scan", (plot,), "Without nulls. The elements have no loss, so directivity is gain.")
+    return Sheet("Scan", (plot,), "Without nulls. For elements without loss, directivity is gain.")

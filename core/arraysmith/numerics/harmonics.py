@@ -8,7 +8,6 @@ forms a factorial, so the poles and high degrees are not special. Coefficients u
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.linalg import eigh_tridiagonal
 
 from arraysmith.model.constants import Complexes, Indices, Reals
 
@@ -89,20 +88,3 @@ def resized(coefficients: Complexes, degree: int) -> Complexes:
         ..., : kept + 1, own - kept : own + kept + 1
     ]
     return result
-
-
-def rotated(coefficients: Complexes, theta: float, phi: float) -> Complexes:
-    """The coefficients of a function turned by θ about y and then by φ about z, which takes +z to (θ, φ)."""
-    degree = len(coefficients) - 1
-    orders, turned = all_orders(degree), np.zeros_like(coefficients, complex)
-    for n, span, values in scalar_rows(orders, degree, np.array([theta])):
-        row = coefficients[n, span]
-        if np.count_nonzero(row) == (row[n] != 0):  # symmetric about z, so the addition theorem does it
-            turned[n, span] = row[n] * np.sqrt(4 * np.pi / (2 * n + 1)) * values[:, 0]
-            continue
-        # Wigner's matrix is exp(−jθ J_y), and J_y is the real tridiagonal J_x after a quarter turn about z.
-        m = orders[span]
-        vectors = eigh_tridiagonal(np.zeros(len(m)), np.sqrt((n - m[:-1]) * (n + m[1:])) / 2)[1]
-        quarter = 1j ** (m % 4)
-        turned[n, span] = vectors @ (np.exp(-1j * theta * m) * (vectors.T @ (quarter * row))) / quarter
-    return turned * np.exp(-1j * phi * orders)

@@ -1,112 +1,115 @@
 """Between harmonic coefficients and values at scattered points, in O(L³ + points) time.
 
-Carried on past the poles, a harmonic of degree L is a Fourier series of L terms in both θ and φ. So the Legendre
-functions are needed on only L + 1 rings, and a non-uniform FFT goes between those rings and the points.
-Leading axes of all arrays are batches.
+Carried on past the poles, a harmonic of degree L is a Fourier series of L terms in both θ and φ, which a non-uniform
+FFT takes to and from the points. A field's value at a point is its overlap with a probe that is turned there, so
+`wigner` gives the terms. Vector fields have coefficients of Ψ and of Φ, and θ and φ components, along the first axis.
 """
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
 
 from arraysmith.model.constants import Complexes, Reals
-from arraysmith.numerics.harmonics import all_orders, scalar_rows, vector_rows
+from arraysmith.numerics.harmonics import all_orders
 from arraysmith.numerics.nonuniform import series_at, series_of
+from arraysmith.numerics.wigner import overlap_terms, profiles_of, sum_of_copies
 
-_FEW_POINTS = 100  # for which a direct sum beats planning a transform
+_FEW_POINTS = 500  # for which a direct sum beats a transform
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
     """A function on the sphere that can be evaluated anywhere."""
 
-    terms: Complexes  # (..., 2L + 1, 2L + 1) of e^(jkθ) e^(jmφ)
+    terms: Complexes  # (..., 2L + 1, 2L + 1) of e^(jmφ) e^(jkθ)
+
+    @property
+    def degree(self) -> int:
+        return self.terms.shape[-1] // 2
 
     def __call__(self, theta: Reals, phi: Reals) -> Complexes:
         """Its values at flat arrays of angles, shaped (..., points)."""
-        size = self.terms.shape[-1]
         if len(theta) <= _FEW_POINTS:
-            down, around = (np.exp(1j * np.outer(angle, all_orders(size // 2))) for angle in (theta, phi))
-            return ((down @ self.terms) * around).sum(axis=-1)
-        return series_at(self.terms, (theta, phi))
+            return ((self._waves(phi) @ self.terms) * self._waves(theta)).sum(axis=-1)
+        if (columns := _grid_columns(theta, phi)) is None:
+            return series_at(self.terms, (phi, theta))
+        rings = self._waves(theta[::columns]) @ self.terms.swapaxes(-1, -2)
+        return (rings @ self._waves(phi[:columns]).T).reshape(*self.terms.shape[:-2], -1)
+
+    def _waves(self, angles: Reals) -> Complexes:
+        waves = np.empty((len(angles), 2 * self.degree + 1), complex)
+        waves[:], waves[:, 0] = np.exp(1j * angles)[:, None], np.exp(-1j * self.degree * angles)
+        return np.cumprod(waves, axis=1, out=waves)
 
 
-def _rings(degree: int) -> Reals:
-    return np.pi * (np.arange(degree + 1) + 0.5) / (degree + 1)
+def _grid_columns(theta: Reals, phi: Reals) -> int | None:
+    """The points in a row, if they form a grid of θ by φ, as those of surveys, maps and tables do."""
+    columns = int(np.argmax(theta != theta[0]))
+    if not 8 <= columns <= 8192 or len(theta) % columns:
+        return None
+    down, around = theta.reshape(-1, columns), phi.reshape(-1, columns)
+    return columns if (down == down[:, :1]).all() and (around == around[0]).all() else None
 
 
-def _fourier_matrices(degree: int, parity: int) -> list[tuple[slice, Complexes]]:
-    """For the orders that are even in θ and those that are odd: the matrix from rings to Fourier terms."""
-    angles = np.outer(all_orders(degree), _rings(degree))
-    first_even = (degree + parity) % 2
-    return [
-        (slice(first_even, None, 2), (np.cos(angles) + 0j) / (degree + 1)),
-        (slice(1 - first_even, None, 2), -1j * np.sin(angles) / (degree + 1)),
-    ]
+def terms_at(theta: Reals, phi: Reals, weights: Complexes, degree: int) -> Complexes:
+    """The Fourier terms of weighted points, for `sum_of_copies`."""
+    return series_of(weights, (phi, theta), (2 * degree + 1,) * 2)
 
 
-def _from_rings(rings: Complexes, parity: int) -> Series:
-    """`rings` is (..., orders, rings). `parity` is 1 for vector components, which change sign over a pole."""
-    size = rings.shape[-2]
-    terms = np.empty((*rings.shape[:-2], size, size), complex)
-    for orders, matrix in _fourier_matrices(size // 2, parity):
-        terms[..., orders] = matrix @ np.ascontiguousarray(rings[..., orders, :]).swapaxes(-1, -2)
-    return Series(terms)
+def terms_of(series: Series, degree: int, rim: float = np.pi) -> Complexes:
+    """The same, exactly, for a continuous weight per steradian on the cap θ ≤ `rim`."""
+    turns = all_orders(series.degree)[:, None] - all_orders(degree)
+    ahead, behind = (np.exp(0.5j * rim * each) * np.sinc(rim * each / (2 * np.pi)) for each in (turns + 1, turns - 1))
+    terms = np.zeros((2 * degree + 1,) * 2, complex)
+    terms[degree - series.degree : degree + series.degree + 1] = series.terms @ (-1j * np.pi * rim * (ahead - behind))
+    return terms
 
 
-def _onto_rings(theta: Reals, phi: Reals, weights: Complexes, degree: int, parity: int) -> Complexes:
-    """The adjoint of `_from_rings` and evaluation."""
-    size = 2 * degree + 1
-    terms = series_of(weights, (theta, phi), (size, size))
-    rings = np.empty((*weights.shape[:-1], size, degree + 1), complex)
-    for orders, matrix in _fourier_matrices(degree, parity):
-        rings[..., orders, :] = np.ascontiguousarray(terms[..., orders]).swapaxes(-1, -2) @ matrix.conj()
-    return rings
+def axial_probe(degree: int, spin: int = 0) -> Complexes:
+    """The coefficients whose overlaps are the spherical harmonics, or those of that spin weight."""
+    probe = np.zeros((degree + 1, 2 * degree + 1), complex)
+    if abs(spin) <= degree:
+        probe[abs(spin) :, degree + spin] = np.sqrt((2 * np.arange(abs(spin), degree + 1) + 1) / (4 * np.pi))
+    return probe
 
 
-def scalar_series(coefficients: Complexes) -> Series:
-    """Σ coefficients · Y."""
-    degree = coefficients.shape[-2] - 1
-    rings = np.zeros((*coefficients.shape[:-2], 2 * degree + 1, degree + 1), complex)
-    for n, span, values in scalar_rows(all_orders(degree), degree, _rings(degree)):
-        rings[..., span, :] += coefficients[..., n, span, None] * values
-    return _from_rings(rings, 0)
+@functools.lru_cache(maxsize=8)
+def _axial_profiles(degree: int, spin: int) -> Complexes:
+    return profiles_of(axial_probe(degree, spin))
+
+
+def tangent_probes(degree: int) -> Complexes:
+    """Ψ* and Φ* at the north pole, indexed [along x or y, Ψ or Φ]."""
+    return _from_spins(axial_probe(degree, 1), axial_probe(degree, -1))
+
+
+def _tangent_profiles(degree: int) -> Complexes:
+    return _from_spins(_axial_profiles(degree, 1), _axial_profiles(degree, -1))
+
+
+def _from_spins(up: Complexes, down: Complexes) -> Complexes:
+    along_x, along_y = (down - up) / 2, 0.5j * (down + up)
+    return np.array([[along_x, -along_y], [along_y, along_x]])
+
+
+def scalar_series(coefficients: Complexes, spin: int = 0) -> Series:
+    """Σ coefficients · Y, for one set of coefficients."""
+    return Series(overlap_terms(_axial_profiles(len(coefficients) - 1, spin), coefficients))
 
 
 def scalar_projections(theta: Reals, phi: Reals, weights: Complexes, degree: int) -> Complexes:
     """Σ weights · Y* over the points, for every harmonic up to `degree`."""
-    rings = _onto_rings(theta, phi, weights, degree, 0)
-    sums = np.zeros((*weights.shape[:-1], degree + 1, 2 * degree + 1), complex)
-    for n, span, values in scalar_rows(all_orders(degree), degree, _rings(degree)):
-        sums[..., n, span] = _dot(rings[..., span, :], values)
-    return sums
+    return sum_of_copies(_axial_profiles(degree, 0), terms_at(theta, phi, weights, degree))
 
 
-def vector_series(on_psi: Complexes, on_phi: Complexes) -> Series:
-    """Σ on_psi · Ψ + on_phi · Φ. The series has the θ and φ components along its first axis."""
-    degree = on_psi.shape[-2] - 1
-    used = np.flatnonzero(np.any((on_psi != 0) | (on_phi != 0), axis=tuple(range(on_psi.ndim - 1))))
-    orders = slice(used[0], used[-1] + 1) if len(used) else slice(1)
-    rings = np.zeros((2, *on_psi.shape[:-2], 2 * degree + 1, degree + 1), complex)
-    for n, span, tau, pi in vector_rows(all_orders(degree)[orders], degree, _rings(degree)):
-        gradient, curl = on_psi[..., n, orders][..., span, None], on_phi[..., n, orders][..., span, None]
-        rings[0, ..., orders, :][..., span, :] += gradient * tau - 1j * curl * pi
-        rings[1, ..., orders, :][..., span, :] += 1j * gradient * pi + curl * tau
-    return _from_rings(rings, 1)
+def vector_series(coefficients: Complexes) -> Series:
+    """Σ coefficients · (Ψ, Φ)."""
+    probes = _tangent_profiles(coefficients.shape[1] - 1)
+    return Series(np.array([overlap_terms(probe, coefficients) for probe in probes]))
 
 
-def vector_projections(theta: Reals, phi: Reals, components: Complexes, degree: int) -> tuple[Complexes, Complexes]:
-    """Σ Ψ* · v and Σ Φ* · v over the points. `components` has v's θ and φ parts along its first axis."""
-    rings = _onto_rings(theta, phi, components, degree, 1)
-    on_psi, on_phi = np.zeros((2, *components.shape[1:-1], degree + 1, 2 * degree + 1), complex)
-    for n, span, tau, pi in vector_rows(all_orders(degree), degree, _rings(degree)):
-        with_tau, with_pi = _dot(rings[..., span, :], tau), _dot(rings[..., span, :], pi)
-        on_psi[..., n, span] = with_tau[0] - 1j * with_pi[1]
-        on_phi[..., n, span] = 1j * with_pi[0] + with_tau[1]
-    return on_psi, on_phi
-
-
-def _dot(rings: Complexes, values: Reals) -> Complexes:
-    """The sum over rings, on real and imaginary parts so that `values` need not be made complex."""
-    parts = rings.view(float).reshape(*rings.shape, 2)
-    return (values[:, None, :] @ parts).view(complex)[..., 0, 0]
+def vector_projections(terms: Complexes) -> Complexes:
+    """Σ Ψ* · v and Σ Φ* · v over some points, from the `terms_at` them of v's θ and φ components."""
+    along_theta, along_phi = _tangent_profiles(terms.shape[-1] // 2)
+    return sum_of_copies(along_theta, terms[0]) + sum_of_copies(along_phi, terms[1])

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from arraysmith.geodesic.design import MOST_SUBDIVISIONS, GridStep, check_harmonic
+from arraysmith.geodesic.grids import Grid, equiangular_grid, icosahedral_grid
 from arraysmith.model.design import Count, Decibels, Design, Model, Number, Ohms, Size, setting
 from arraysmith.model.errors import InputError
 from arraysmith.sphere.targets import HIGHEST_DEGREE, parse_target
@@ -113,10 +114,10 @@ class SphericalDesign(Design):
     )
     regularisation: Number = setting(
         "Regularisation",
-        "Of least squares, relative to the largest singular value. More costs less power, and leaks more.",
+        "Of least squares, relative to the strongest mode's response. More costs less power, and leaks more.",
         1e-4,
         page="Array",
-        ge=1e-8,
+        ge=1e-6,
         le=1,
     )
     source_resistance: Ohms = setting(
@@ -156,6 +157,30 @@ class SphericalDesign(Design):
     @property
     def size_key(self) -> str:
         return "ka" if self.radius is None else "radius"
+
+    @property
+    def grid(self) -> Grid | None:
+        if isinstance(self.layout, Equiangular):
+            return equiangular_grid(round(180 / self.layout.step))
+        return icosahedral_grid(self.layout.subdivision) if isinstance(self.layout, Geodesic) else None
+
+    @property
+    def dipole_length(self) -> float | None:
+        """In metres, where there are real dipoles."""
+        if self.dipoles is None or (grid := self.grid) is None:
+            return None
+        if self.dipoles.length is not None:
+            return self.dipoles.length.metres(self.wavelength)
+        return self.wavelength * min(0.1, 0.7 * self.electrical_radius / (2 * math.pi) * float(grid.spacings.min()))
+
+    def at_frequency(self, hertz: float) -> Self:
+        """The sphere and its dipoles keep their size. The excitations and the tuning are found anew."""
+        if hertz == self.frequency:
+            return self
+        changes = {"ka": None, "radius": self.electrical_radius * self.wavelength / (2 * math.pi)}
+        if (length := self.dipole_length) is not None:
+            changes["dipoles.length"] = length
+        return super(SphericalDesign, self.edit(changes)).at_frequency(hertz)
 
     def _following(self, earlier: Self) -> Self:
         """Of ka and the radius, the one that was just given takes over."""

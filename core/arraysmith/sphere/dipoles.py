@@ -28,7 +28,7 @@ CROSSING_RADII = 4.0
 """How far the φ arm lies outside the θ arm, between their axes."""
 
 _ORIGIN = Part("crossed dipole", "dipoles")
-_PORTS_A_SOLVE = 128
+_WORK_A_SOLVE = 4e8  # ports × unknowns²
 
 
 @dataclass(frozen=True)
@@ -107,18 +107,23 @@ def coupled_array(
     structure = _structure(antenna, wavenumber, portion(progress, 0, 0.4))
     mesh, gaps, ports = structure.mesh, structure.gaps, len(antenna.feeds)
     functions = np.empty((mesh.unknowns, ports), complex)
-    for first in range(0, ports, _PORTS_A_SOLVE):
+    step = max(8, int(_WORK_A_SOLVE / mesh.unknowns**2))
+    for first in range(0, ports, step):
         progress("Solving the ports", 0.4 + 0.35 * first / ports)
-        some = slice(first, first + _PORTS_A_SOLVE)
+        some = slice(first, first + step)
         functions[:, some] = structure.solver.solve(gaps[:, some].toarray().astype(complex))
     source, lone_moment = _lone_dipole(shape, wavenumber, resistance)
-    functions = functions @ np.linalg.inv(np.eye(ports) + source * (gaps.T @ functions))
+    behind_sources = np.linalg.inv(np.eye(ports) + source * (gaps.T @ functions))
+    for first in range(0, len(functions), 512):
+        progress("Adding the sources", 0.75 + 0.05 * first / len(functions))
+        functions[first : first + 512] @= behind_sources
 
     positions, moments, amperes = _point_currents(mesh, wavenumber)
     matrix = np.empty((mode_count(degree), ports), complex)
     for index, (rows, block) in enumerate(mode_rows(positions, moments, degree)):
-        progress("Projecting the dipoles on the modes", 0.8 + 0.2 * (index / (2 * degree)) ** 2)
+        progress("Projecting the dipoles on the modes", 0.8 + 0.1 * (index / (2 * degree)) ** 2)
         matrix[rows] = (block @ amperes) @ functions
-    array = CoupledArray(antenna, mesh, functions, gaps.T @ functions, Response(matrix, degree), source, lone_moment)
+    response = Response.of(matrix, degree, portion(progress, 0.9, 1))
+    array = CoupledArray(antenna, mesh, functions, gaps.T @ functions, response, source, lone_moment)
     _alive[key] = array
     return array

@@ -2,7 +2,6 @@
 
 import weakref
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import scipy.linalg
@@ -10,8 +9,10 @@ import scipy.linalg
 from arraysmith.fields.directions import phi_hat, theta_hat
 from arraysmith.geodesic.grids import Grid
 from arraysmith.model.constants import Complexes, Reals
-from arraysmith.model.progress import Progress
+from arraysmith.model.progress import Progress, portion, silent
 from arraysmith.sphere.modes import existing_modes, mode_rows
+
+_BLOCK = 96
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,22 +21,51 @@ class Response:
 
     matrix: Complexes  # (existing modes, excitations)
     degree: int
+    gram: Complexes  # the lower triangle of MᴴM or MMᴴ, whichever is smaller
+    strongest: float
+    """The most power that any one mode gets from excitations of unit cost."""
 
-    @cached_property
-    def _decomposition(self) -> tuple[Complexes, Reals, Complexes]:
-        return scipy.linalg.svd(self.matrix, full_matrices=False, check_finite=False)
+    @classmethod
+    def of(cls, matrix: Complexes, degree: int, progress: Progress) -> "Response":
+        rows = matrix if len(matrix) < matrix.shape[1] else matrix.T
+        gram = np.zeros((len(rows), len(rows)), complex)
+        for first in range(0, len(rows), _BLOCK):
+            progress("Forming the normal equations", first / len(rows))
+            gram[first:, first : first + _BLOCK] = rows[first:] @ rows[first : first + _BLOCK].conj().T
+        strongest = float(np.vecdot(matrix, matrix).real.max())
+        return cls(matrix, degree, gram if rows is matrix else np.conj(gram, out=gram), strongest)
 
-    def fit(self, wanted: Complexes, regularisation: float) -> Complexes:
-        """Minimises |Mx − wanted|² + (regularisation · σ_max)² |x|². The result is (targets, excitations)."""
-        left, sizes, right = self._decomposition
-        filters = sizes / (sizes**2 + (regularisation * sizes[0]) ** 2)
-        return ((wanted[:, existing_modes(self.degree)].conj() @ left * filters) @ right).conj()
+    def fit(self, wanted: Complexes, regularisation: float, progress: Progress = silent) -> Complexes:
+        """Minimises |Mx − wanted|² + regularisation² · strongest · |x|². The result is (targets, excitations)."""
+        factors = _cholesky(self.gram, regularisation**2 * self.strongest, progress).T, False
+
+        def solved(rows: Complexes) -> Complexes:
+            return scipy.linalg.cho_solve(factors, rows.conj().T, check_finite=False).T.conj()
+
+        def adjoint(rows: Complexes) -> Complexes:
+            return (rows.conj() @ self.matrix).conj()
+
+        modes = wanted[:, existing_modes(self.degree)]
+        return adjoint(solved(modes)) if len(self.matrix) < self.matrix.shape[1] else solved(adjoint(modes))
 
     def spectra(self, excitations: Complexes) -> Complexes:
         modes = existing_modes(self.degree)
         spectra = np.zeros((len(excitations), *modes.shape), complex)
         spectra[:, modes] = excitations @ self.matrix.T
         return spectra
+
+
+def _cholesky(gram: Complexes, shift: float, progress: Progress) -> Complexes:
+    """The lower factor of gram + shift · I. Unlike LAPACK's, it goes in steps that can be cancelled."""
+    lower = gram.copy()
+    lower[np.diag_indices(len(lower))] += shift
+    for first in range(0, len(lower), _BLOCK):
+        progress("Solving the normal equations", first / len(lower))
+        own, below = slice(first, first + _BLOCK), slice(first + _BLOCK, None)
+        lower[first:, own] -= lower[first:, :first] @ lower[own, :first].conj().T
+        lower[own, own] = corner = np.linalg.cholesky(lower[own, own])
+        lower[below, own] = scipy.linalg.solve_triangular(corner.conj(), lower[below, own].T, lower=True).T
+    return lower
 
 
 def mode_count(degree: int) -> int:
@@ -58,7 +88,7 @@ def ideal_response(grid: Grid, ka: float, degree: int, progress: Progress) -> Re
     moments = arm_directions(grid) * np.sqrt(np.tile(grid.weights, 2))[:, None]
     matrix = np.empty((mode_count(degree), len(moments)), complex)
     for index, (rows, block) in enumerate(mode_rows(ka * np.tile(grid.points, (2, 1)), moments, degree)):
-        progress("Projecting the elements on the modes", index / (2 * degree))
+        progress("Projecting the elements on the modes", index / (4 * degree))
         matrix[rows] = block
-    response = _alive[grid, ka, degree] = Response(matrix, degree)
+    response = _alive[grid, ka, degree] = Response.of(matrix, degree, portion(progress, 0.5, 1))
     return response

@@ -18,7 +18,7 @@ from arraysmith.fields.directions import angles, phi_hat, radial, theta_hat
 from arraysmith.model.constants import ETA_0, Complexes, Flags, Reals
 from arraysmith.model.pattern import Pattern, decibels
 from arraysmith.numerics.harmonics import all_orders, scalar_rows, vector_rows
-from arraysmith.numerics.sphere_transforms import vector_projections, vector_series
+from arraysmith.numerics.sphere_transforms import terms_at, vector_projections, vector_series
 from arraysmith.sphere.targets import Mode, Target
 
 SCALE = math.sqrt(ETA_0 / 2)
@@ -62,8 +62,8 @@ def leakage_db(spectra: Complexes, wanted: Complexes) -> Reals:
 
 
 def spectra_on_sphere(theta: Reals, phi: Reals, moments: Complexes, ka: float, degree: int) -> Complexes:
-    """Of tangential currents on the sphere. `moments` is k·p, shaped (2, ..., points) for θ and φ."""
-    on_psi, on_phi = vector_projections(theta, phi, moments, degree)
+    """Of tangential currents on the sphere. `moments` is k·p, shaped (2, points) for θ and φ."""
+    on_psi, on_phi = vector_projections(terms_at(theta, phi, moments, degree))
     return SCALE * radial_factors(np.arange(degree + 1), ka)[..., None] * np.stack([on_phi, on_psi], axis=-3)
 
 
@@ -94,7 +94,7 @@ def mode_pattern(spectrum: Complexes) -> Pattern:
     powers = np.abs(spectrum) ** 2
     degree = len(spectrum[0]) - 1
     te, tm = -(1j ** (np.arange(degree + 1)[:, None] % 4)) * math.sqrt(2 * ETA_0) * spectrum
-    series = vector_series(tm, te)
+    series = vector_series(np.array([tm, te]))
 
     def evaluate(theta: Reals, phi: Reals) -> tuple[Complexes, Complexes]:
         along_theta, along_phi = series(theta, phi)

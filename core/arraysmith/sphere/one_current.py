@@ -7,6 +7,7 @@ import numpy as np
 from arraysmith.fields.directions import phi_hat, radial, theta_hat
 from arraysmith.geodesic.grids import Grid
 from arraysmith.model.constants import ETA_0, Complexes, Indices, Reals
+from arraysmith.model.progress import Progress, portion
 from arraysmith.model.result import Table
 from arraysmith.numerics.harmonics import legendre, radiating_degree
 from arraysmith.numerics.plane_waves import plane_wave_sum
@@ -16,6 +17,8 @@ from arraysmith.sphere.modes import mode_pattern
 from arraysmith.sphere.synthesis import DIRECTIONS, coupling_matrix, overlaps, sheet_factors
 
 _MOST_CURVES = 5
+_STAGE = "Working out one current in three ways"
+_PAIRS_A_SUM = 30_000_000
 
 
 def coefficients_against_ka(harmonic: Harmonic, family: int, ka: Reals) -> tuple[Indices, Reals]:
@@ -27,7 +30,9 @@ def coefficients_against_ka(harmonic: Harmonic, family: int, ka: Reals) -> tuple
     return degrees, np.abs(column[degrees, None] * sheet_factors(degrees[:, None], ka)[family])
 
 
-def three_fields(harmonic: Harmonic, along: int, ka: float, grid: Grid, theta: Reals) -> list[Complexes]:
+def three_fields(
+    harmonic: Harmonic, along: int, ka: float, grid: Grid, theta: Reals, progress: Progress
+) -> list[Complexes]:
     """r·E at φ = 0 for c/k = 1 A along θ (0) or φ (1): by the radiation integral, from modes, and from the array.
 
     Each is shaped (2, angles), for E_θ and E_φ.
@@ -43,7 +48,15 @@ def three_fields(harmonic: Harmonic, along: int, ka: float, grid: Grid, theta: R
         sizes = legendre(harmonic.order, harmonic.degree, distinct)[-1, ring] * (np.sin(down) > 1e-9)
         currents = math.sqrt(2 * np.pi) * ka**2 * areas * sizes * np.exp(1j * harmonic.order * around)
         moments = currents[:, None] * (phi_hat(around) if along else theta_hat(down, around))
-        field = -1j * ETA_0 / (4 * np.pi) * plane_wave_sum(ka * radial(down, around), moments, radial(theta, 0))
+        positions, field, step = (
+            ka * radial(down, around),
+            np.zeros((len(theta), 3), complex),
+            _PAIRS_A_SUM // len(theta),
+        )
+        for first in range(0, len(positions), step):
+            progress(_STAGE, 0)
+            field += plane_wave_sum(positions[first : first + step], moments[first : first + step], radial(theta, 0))
+        field *= -1j * ETA_0 / (4 * np.pi)
         return np.array([(field * theta_hat(theta, 0)).sum(axis=1), field[:, 1]])
 
     spectrum = np.zeros((2, degree + 1, 2 * degree + 1), complex)
@@ -52,10 +65,13 @@ def three_fields(harmonic: Harmonic, along: int, ka: float, grid: Grid, theta: R
     return [summed(*fine, areas), from_modes, summed(*grid.angles, grid.weights)]
 
 
-def three_ways_table(harmonic: Harmonic, ka: float, grid: Grid) -> Table:
+def three_ways_table(harmonic: Harmonic, ka: float, grid: Grid, progress: Progress) -> Table:
     """The size of r·E against θ, for the harmonic as a θ current and then as a φ current."""
     theta = np.linspace(0, 180, 36 * max(5, math.ceil(ka / 4)) + 1)
-    fields = np.concatenate([three_fields(harmonic, along, ka, grid, np.radians(theta)) for along in (0, 1)], axis=-1)
+    halves = [portion(progress, along / 2, (along + 1) / 2, _STAGE) for along in (0, 1)]
+    fields = np.concatenate(
+        [three_fields(harmonic, along, ka, grid, np.radians(theta), halves[along]) for along in (0, 1)], axis=-1
+    )
     return {
         "current": np.repeat(DIRECTIONS, len(theta)),
         "theta_deg": np.tile(theta, 2),

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import psutil
 
-from arraysmith.geodesic.build import too_few_elements
-from arraysmith.geodesic.grids import Grid, equiangular_grid, icosahedral_grid
+from arraysmith.geodesic.checks import too_few_elements
+from arraysmith.geodesic.grids import Grid
 from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.quantities import format_metres
 from arraysmith.numerics.harmonics import radiating_degree
-from arraysmith.sphere.design import LARGEST_KA, Equiangular, Geodesic, SphericalDesign
+from arraysmith.sphere.design import LARGEST_KA, Equiangular, SphericalDesign
 from arraysmith.sphere.dipoles import CROSSING_RADII, Shape
 from arraysmith.sphere.fitting import mode_count
 from arraysmith.sphere.modes import radial_factors, radiating_ease
@@ -26,7 +25,8 @@ from arraysmith.wire.topology import connect
 _HARD = 0.1  # of `radiating_ease`: a hundred times the power
 _SINGULAR = 0.01
 _WEAKEST = 1e-8  # of the strongest mode's radial factor
-_MOST_FIT_WORK = 1e11  # rows × columns × the fewer of them: a few minutes
+_MOST_FIT_ENTRIES = 25_000_000  # modes × excitations
+_MOST_UNKNOWNS = 10_000
 _MOST_TABLE_ROWS = 1_000_000
 
 
@@ -56,10 +56,7 @@ class Problem:
 
     @cached_property
     def grid(self) -> Grid | None:
-        layout = self.design.layout
-        if isinstance(layout, Equiangular):
-            return equiangular_grid(round(180 / layout.step))
-        return icosahedral_grid(layout.subdivision) if isinstance(layout, Geodesic) else None
+        return self.design.grid
 
     @property
     def density_key(self) -> str:
@@ -72,10 +69,8 @@ class Problem:
     @cached_property
     def shape(self) -> Shape | None:
         dipoles, wavelength = self.design.dipoles, self.design.wavelength
-        if dipoles is None or self.grid is None:
+        if dipoles is None or (length := self.design.dipole_length) is None:
             return None
-        automatic = min(0.1 * wavelength, 0.7 * self.radius * float(self.grid.spacings.min()))
-        length = dipoles.length.metres(wavelength) if dipoles.length else automatic
         wire_radius = dipoles.wire_radius.metres(wavelength) if dipoles.wire_radius else length / 100
         return Shape(length, wire_radius, dipoles.segments)
 
@@ -209,17 +204,15 @@ def _refuse_if_too_large(problem: Problem) -> None:
             f"{rows:,} excitations are more than the limit of {_MOST_TABLE_ROWS:,}. Use fewer elements or targets",
             key=key,
         )
-    if problem.fit_work > _MOST_FIT_WORK:
+    if unknowns > _MOST_UNKNOWNS:
         raise InputError(
-            f"least squares for {ports:,} excitations and {modes:,} modes is too large. "
-            "Use fewer elements or a smaller sphere, or the method `harmonics`",
+            f"{ports // 2:,} crossed dipoles have about {unknowns:,} unknowns, and the limit is {_MOST_UNKNOWNS:,}. "
+            "Use fewer elements or segments, or ideal elements",
             key=key,
         )
-    matrices = 4 * problem.fits + 4 * problem.fits * bool(unknowns) + bool(unknowns)
-    needed = 16 * (matrices * modes * ports + 1.5 * unknowns**2 + 4 * unknowns * ports)
-    if needed > (allowed := 0.8 * psutil.virtual_memory().total):
+    if (problem.fits or unknowns) and modes * ports > _MOST_FIT_ENTRIES:
         raise InputError(
-            f"{ports // 2:,} crossed elements take {needed / 1e9:,.0f} GB, but this computer can give "
-            f"{allowed / 1e9:.0f} GB. Use fewer",
+            f"{ports:,} excitations times {modes:,} modes is more than the limit of {_MOST_FIT_ENTRIES:,}. "
+            "Use fewer elements or a smaller sphere, or ideal elements with the method `harmonics`",
             key=key,
         )

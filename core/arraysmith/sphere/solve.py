@@ -39,7 +39,7 @@ def preview(design: SphericalDesign) -> Preview:
         f"{problem.ports // 2:,} {sort}" if problem.grid else "continuous"
     )
     per_target = (problem.degree / 400) ** 2 + (problem.degree / 300) ** 3 * bool(problem.grid) + problem.ports / 2e5
-    seconds = 0.1 + (len(problem.targets) + 3) * per_target + problem.fit_work * (1 + bool(problem.shape)) / 6e8
+    seconds = 0.1 + (len(problem.targets) + 3) * per_target + problem.fit_work * (1 + bool(problem.shape)) / 3e9
     return Preview(scene, tuple(notices), summary, seconds + (problem.unknowns / 2200) ** 3)
 
 
@@ -56,9 +56,8 @@ def solve(design: SphericalDesign, progress: Progress) -> Result:
     progress("Making the tables", 0.9)
     tables = all_tables(problem, synthesis, stages)
     if design.harmonic is not None:
-        progress("Working out one current in three ways", 0.95)
         elements = problem.grid or equiangular_grid(_PAPERS_DIVISIONS)
-        tables["three_ways"] = three_ways_table(design.harmonic, problem.ka, elements)
+        tables["three_ways"] = three_ways_table(design.harmonic, problem.ka, elements, portion(progress, 0.92, 1))
     metrics = _synthesis_figures(problem, synthesis, stages)
     if "sir_db" in tables["targets"]:
         metrics["worst_sir_db"] = float(tables["targets"]["sir_db"].min())

@@ -20,7 +20,7 @@ TITLES = {
     "uncompensated": "Coupling neglected",
     "compensated": "Coupling compensated",
 }
-_TRADED_REGULARISATIONS = np.geomspace(1e-6, 0.5, 30)
+_TRADED_REGULARISATIONS = np.geomspace(1e-5, 0.3, 16)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +62,10 @@ def all_stages(problem: Problem, wanted: Complexes, synthesis: Synthesis, progre
     weights, cost = np.tile(grid.weights, 2), resistance / (2 * ka**2)
     moments, spectra = _sampled(problem, grid, synthesis, portion(progress, 0, 0.1))
     stages.append(_stage("sampled", wanted, spectra, moments, cost / weights))
+    ideal_done = 0.2 if problem.shape else 1.0
     if problem.fits:
-        response = ideal_response(grid, ka, problem.degree, portion(progress, 0.1, 0.15))
-        progress("Solving for ideal elements", 0.15)
-        fitted = response.fit(wanted, design.regularisation)
+        response = ideal_response(grid, ka, problem.degree, portion(progress, 0.1, 0.8 * ideal_done))
+        fitted = response.fit(wanted, design.regularisation, portion(progress, 0.8 * ideal_done, ideal_done))
         stage = _stage("ideal", wanted, response.spectra(fitted), fitted * np.sqrt(weights), cost / weights)
         stages.append(replace(stage, response=response, cost=cost))
     if problem.shape is None:
@@ -79,8 +79,8 @@ def all_stages(problem: Problem, wanted: Complexes, synthesis: Synthesis, progre
     assert ideal is not None
     voltages = {"uncompensated": ideal / array.lone_moment}
     if problem.fits:
-        progress("Compensating the coupling", 0.9)
-        voltages["compensated"] = array.response.fit(wanted, design.regularisation)
+        compensating = portion(progress, 0.9, 1, "Compensating the coupling")
+        voltages["compensated"] = array.response.fit(wanted, design.regularisation, compensating)
     for name, sources in voltages.items():
         stage = _stage(name, wanted, array.response.spectra(sources), sources, cost)
         stages.append(replace(stage, response=array.response, cost=cost, array=array))

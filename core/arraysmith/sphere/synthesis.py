@@ -139,7 +139,8 @@ class Synthesis:
 
 def sheet_at(coefficients: Complexes, theta: Reals, phi: Reals) -> Complexes:
     """Equations 1 and 2. At a pole, where θ̂ and φ̂ point every way, the current is its mean: zero."""
-    return math.sqrt(2 * np.pi) * scalar_series(coefficients)(theta, phi) * (np.sin(theta) > 1e-9)
+    currents = np.array([scalar_series(each)(theta, phi) for each in coefficients])
+    return math.sqrt(2 * np.pi) * currents * (np.sin(theta) > 1e-9)
 
 
 def input_power(currents: Complexes, ka: float | Reals, resistance: float) -> Reals:

@@ -24,6 +24,7 @@ from arraysmith.sphere.tables import strongest_modes
 from arraysmith.sphere.targets import FAMILIES
 
 _MOST_BARS = 16
+_LARGEST_TRADE_OFF = 1300  # excitations or modes: each point of the curve is a solve
 _SYMBOLS = {"theta": "θ", "phi": "φ"}
 _THETA_AXIS = Axis("θ", "°", (0, 180))
 
@@ -57,8 +58,7 @@ class Views:
 
     @cached_property
     def _stronger(self) -> int:
-        """Which of E_θ and E_φ shows the phase."""
-        return int(np.linalg.norm(self._mapped_fields, axis=(1, 2)).argmax())
+        return pictures.stronger_component(self._mapped_fields)
 
     def scenes(self) -> dict[str, Scene]:
         problem, synthesis = self.problem, self.synthesis
@@ -92,8 +92,8 @@ class Views:
         phase = pictures.phase_map(f"Phase of E{'θφ'[self._stronger]}", self._mapped_fields[self._stronger])
         return Sheet("Target", (cut, phase), "The phase of a mode of order m makes m turns round the z axis.")
 
-    def _level_axis(self, label: str, lowest: float, highest: float = 0) -> Axis:
-        return Axis(label, "dB", (max(20 * np.floor(lowest / 20 - 0.5), -160), max(0, 10 * np.ceil(highest / 10))))
+    def _level_axis(self, label: str, lowest: float) -> Axis:
+        return Axis(label, "dB", (max(20 * np.floor(lowest / 20 - 0.5), -160), 0))
 
     def _spectrum(self) -> Sheet:
         spectra = {stage.name: stage.spectra[self._shown] for stage in self.stages[1:][-2:] or self.stages}
@@ -118,19 +118,21 @@ class Views:
 
     def _leakage(self) -> Sheet:
         final, places, stages = self.stages[-1], np.arange(float(len(self.wanted))), self.stages[1:] or self.stages
-        levels = np.array([stage.leakage_db for stage in stages])
+        levels, powers = (
+            np.array([getattr(stage, name) for stage in stages]) for name in ("leakage_db", "input_powers")
+        )
         leaks = tuple(Curve(TITLES[stage.name], places, stage.leakage_db, "bars") for stage in stages)
         costs = tuple(Curve(TITLES[stage.name], places, stage.input_powers, "bars") for stage in stages)
+        room = 0.22 * len(stages) if len(stages) > 1 else 0.1  # above the bars, for the legend
+        floor = max(20 * np.floor(levels.min() / 20 - 0.5), -160)
+        level = Axis("Leakage", "dB", (floor, max(0, levels.max() + room * (levels.max() - floor))))
         plots: list[Plot] = [
+            LinePlot("Strongest unwanted mode", self._target_axis, level, leaks),
             LinePlot(
-                "Strongest unwanted mode",
-                self._target_axis,
-                self._level_axis("Leakage", levels.min(), levels.max()),
-                leaks,
+                "To radiate 1 W", self._target_axis, Axis("Input power", "W", (0, (1 + room) * powers.max())), costs
             ),
-            LinePlot("To radiate 1 W", self._target_axis, Axis("Input power", "W"), costs),
         ]
-        if self.problem.fits:
+        if final.response and self.problem.fits and len(final.response.gram) <= _LARGEST_TRADE_OFF:
             own = slice(self._shown, self._shown + 1)
             curves = (
                 Curve("Other regularisations", *trade_off(final, self.wanted[own])),
