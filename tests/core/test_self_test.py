@@ -3,6 +3,7 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import numba
 import pytest
 
 from arraysmith import log
@@ -14,7 +15,8 @@ from arraysmith.project.kinds import KINDS
 @pytest.fixture
 def only_the_dipole(monkeypatch):
     monkeypatch.setattr(self_test, "KINDS", {"wire": KINDS["wire"]})
-    monkeypatch.setattr(self_test, "_REPORT_STARTS", {})
+    for slow in ("_export", "_report"):
+        monkeypatch.setattr(self_test, slow, lambda results, folder: "left out")
 
 
 def in_child(code, folder, **environment):
@@ -33,14 +35,15 @@ def test_every_kind_meets_its_known_values_and_is_rendered_and_reported(tmp_path
     status = main(["self-test", "--keep", str(tmp_path / "kept")])
     printed = capsys.readouterr()
     assert status == 0, printed.out + printed.err
-    assert {f"{kind}.png" for kind in KINDS} | {"report.pdf"} <= {path.name for path in (tmp_path / "kept").iterdir()}
+    kept = {path.name for path in (tmp_path / "kept").iterdir()}
+    assert {f"{kind}.png" for kind in KINDS} | {"report.pdf", "report.html", "export.vtp", "rlsa.dxf"} <= kept
 
 
 def test_a_wrong_value_fails_with_what_a_bug_report_needs(only_the_dipole, monkeypatch, capsys):
     monkeypatch.setitem(KNOWN_CASES, "wire", replace(KNOWN_CASES["wire"], expected={"directivity_dbi": (1.76, 0.05)}))
     assert main(["self-test", "--no-opengl"]) == 1
     printed = capsys.readouterr()
-    assert "0 passed, 1 failed" in printed.out
+    assert "2 passed, 1 failed" in printed.out
     for part in ("directivity_dbi is 2.1", "should be 1.76", log.installation(), "numpy ", str(log.log_path())):
         assert part in printed.err
 
@@ -55,8 +58,18 @@ def test_a_renderer_that_cannot_start_fails_and_says_why(only_the_dipole, monkey
     monkeypatch.setattr(sys, "executable", str(tmp_path / "missing"))
     assert main(["self-test"]) == 1
     printed = capsys.readouterr()
-    assert "1 passed, 1 failed" in printed.out
+    assert "3 passed, 1 failed" in printed.out
     assert "could not be started" in printed.err
+
+
+def test_it_says_when_any_kernel_was_compiled(capsys):
+    double = numba.njit(lambda x: 2 * x)
+    for _ in range(2):
+        self_test._run("doubling", lambda: str(double(21)))
+    assert [line.partition(" s  ")[2] for line in capsys.readouterr().out.splitlines()] == [
+        "42 (compiled its kernels)",
+        "42",
+    ]
 
 
 def test_a_folder_that_cannot_be_made_is_bad_input(tmp_path, capsys):

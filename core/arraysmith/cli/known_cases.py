@@ -73,4 +73,13 @@ KNOWN_CASES = {
         },
         {"directivity_dbi": (14.06, 0.15), "ports.resistance_ohm": (67.0, 5), "ports.reactance_ohm": (2.3, 7)},
     ),
+    "custom": KnownCase(
+        "16 isotropic elements half a wavelength apart, against the closed form",
+        {
+            "frequency": "10 GHz",
+            "element": {"type": "isotropic"},
+            "layout": {"type": "linear", "count": 16, "spacing": "0.5 lambda"},
+        },
+        {"directivity_dbi": (12.041, 0.01), "sidelobe_db": (-13.147, 0.02)},
+    ),
 }

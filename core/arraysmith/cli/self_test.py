@@ -1,4 +1,4 @@
-"""Check this installation: solve a small design of each kind against known values, render, and write reports."""
+"""Check this installation: solve a small design of each kind against known values, render, export and report."""
 
 import argparse
 import functools
@@ -17,15 +17,17 @@ from arraysmith.cli.known_cases import KNOWN_CASES
 from arraysmith.formats.files import write_atomically
 from arraysmith.log import installation, log_path
 from arraysmith.model.errors import InputError
-from arraysmith.model.progress import COMPILING, silent
+from arraysmith.model.progress import silent
+from arraysmith.model.report_settings import ReportSettings
 from arraysmith.model.result import Result
 from arraysmith.project.file import load
-from arraysmith.project.kinds import KINDS, solve
+from arraysmith.project.kinds import KINDS, kind_of, solve
 
 NAME = "self-test"
 FAILED = 1
-_LIBRARIES = ("numpy", "scipy", "numba", "finufft", "matplotlib", "pyvista", "vtkmodules", "typst")
-_REPORT_STARTS = {".pdf": b"%PDF-"}
+_LIBRARIES = ("numpy", "scipy", "numba", "clarabel", "matplotlib", "pyvista", "vtkmodules", "typst")
+_REPORT_STARTS = {"report.pdf": b"%pdf-", "report.html": b"<!doctype html"}
+_NO_RESULT = "this needs a result, and nothing was solved"
 
 
 class CheckFailed(Exception):
@@ -68,15 +70,18 @@ def _checks(folder: Path, with_opengl: bool) -> Iterator[tuple[str, Callable[[],
         yield kind, functools.partial(_solve, kind, folder, results)
     if with_opengl:
         yield "rendering", functools.partial(_render, results, folder)
-    for suffix in _REPORT_STARTS:
-        yield f"{suffix[1:]} report", functools.partial(_report, results, folder / f"report{suffix}")
+    yield "exports", functools.partial(_export, results, folder)
+    yield "report", functools.partial(_report, results, folder)
 
 
 def _run(title: str, check: Callable[[], str]) -> str:
     """Prints one line, and returns what went wrong or nothing."""
     start, fault = time.perf_counter(), ""
     try:
-        remark = check()
+        from numba.core.event import install_recorder
+
+        with install_recorder("numba:compile") as compilations:  # loading from the cache is no such event
+            remark = check() + (" (compiled its kernels)" if compilations.buffer else "")
     except CheckFailed as failure:
         fault = str(failure)
         remark = fault.partition("\n")[0]
@@ -92,8 +97,7 @@ def _solve(kind: str, folder: Path, results: list[Result]) -> str:
     project = {"format": 1, "design": [{"name": kind, "kind": kind, **case.keys}]}
     for name, text in {**case.files, f"{kind}.toml": tomlkit.dumps(project)}.items():
         write_atomically(folder / name, text)
-    stages: set[str] = set()
-    result = solve(load(folder / f"{kind}.toml").designs[0], lambda stage, fraction: stages.add(stage))
+    result = solve(load(folder / f"{kind}.toml").designs[0])
     results.append(result)
     wrong = []
     for name, (known, tolerance) in case.expected.items():
@@ -103,7 +107,7 @@ def _solve(kind: str, folder: Path, results: list[Result]) -> str:
             wrong.append(f"{name} is {value:.6g}, and should be {known:g} to within {tolerance:g}")
     if wrong:
         raise CheckFailed("\n".join(wrong))
-    return case.title + (" (compiled its kernels)" if COMPILING in stages else "")
+    return case.title
 
 
 def _render(results: list[Result], folder: Path) -> str:
@@ -112,20 +116,44 @@ def _render(results: list[Result], folder: Path) -> str:
 
     shots = [Shot(folder / f"{each.design.kind}.png", each.scene, "magnitude", None, (480, 360)) for each in results]
     if not shots:
-        raise CheckFailed("nothing was solved, so there is nothing to render")
+        raise CheckFailed(_NO_RESULT)
     if problem := render_in_child(shots, silent):
         raise CheckFailed(f"{problem}\nWithout OpenGL 3.2 there is no 3D view, and reports get simpler pictures.")
     return "each design in 3D, with OpenGL in a child process"
 
 
-def _report(results: list[Result], path: Path) -> str:
-    from arraysmith.present.report import write_report
+def _export(results: list[Result], folder: Path) -> str:
+    """The first design in every common format, and each design in those of its own kind."""
+    from arraysmith.formats.patterns import PATTERN_FORMATS
+    from arraysmith.present.export import PLOT_FORMATS, WHOLE_RESULT_FORMATS, Selection, export_result
 
-    write_report(results, path)
-    content = path.read_bytes()
-    if not content.lower().startswith(_REPORT_STARTS[path.suffix].lower()):
-        raise CheckFailed(f"the file starts with {content[:20]!r}")
-    return f"{len(content) // 1000:,} kB"
+    common = (".csv", *WHOLE_RESULT_FORMATS, *PATTERN_FORMATS, *PLOT_FORMATS)
+    files = {folder / f"export{suffix}": _first(results) for suffix in common}
+    for result in results:
+        files |= {folder / f"{result.design.kind}{suffix}": result for suffix in kind_of(result.design).writers}
+    for path, result in files.items():
+        export_result(result, path, Selection())
+    if empty := [path.name for path in files if not path.stat().st_size]:
+        raise CheckFailed(f"these files are empty: {', '.join(empty)}")
+    return " ".join(dict.fromkeys(path.suffix for path in files))
+
+
+def _report(results: list[Result], folder: Path) -> str:
+    from arraysmith.present.report import write_content
+    from arraysmith.present.report_content import gather
+
+    content = gather([_first(results)], silent)
+    for name, start in _REPORT_STARTS.items():
+        write_content(content, ReportSettings(), folder / name)
+        if (written := (folder / name).read_bytes()[: len(start)]).lower() != start:
+            raise CheckFailed(f"{name} starts with {written!r}")
+    return "the first design, as PDF and as HTML"
+
+
+def _first(results: list[Result]) -> Result:
+    if not results:
+        raise CheckFailed(_NO_RESULT)
+    return results[0]
 
 
 def _surroundings() -> str:
