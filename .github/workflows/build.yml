@@ -20,17 +20,24 @@ defaults:
 
 env:
   PYTHONUTF8: "1"
+  DEBIAN_FRONTEND: noninteractive
 
 jobs:
   test:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-22.04, windows-2022, macos-15]
+        include:
+          - { os: ubuntu-24.04, container: "debian:12" }
+          - { os: windows-2022 }
+          - { os: macos-15 }
     runs-on: ${{ matrix.os }}
+    container: ${{ matrix.container }}
     timeout-minutes: 60
     steps:
       - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
       - uses: ./.github/actions/prepare
       - name: Lint and test
         if: runner.os == 'Linux'
@@ -43,15 +50,21 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # The oldest Ubuntu on offer, because the package needs a glibc as new as its builder's.
-        os: [ubuntu-22.04, windows-2022, macos-15]
+        # Debian 12, because the package needs a glibc as new as its builder's.
+        include:
+          - { os: ubuntu-24.04, container: "debian:12" }
+          - { os: windows-2022 }
+          - { os: macos-15 }
     runs-on: ${{ matrix.os }}
+    container: ${{ matrix.container }}
     timeout-minutes: 90
     env:
       SIGN_WINDOWS: ${{ github.event_name != 'pull_request' && secrets.WINDOWS_CERTIFICATE != '' }}
       SIGN_MACOS: ${{ github.event_name != 'pull_request' && secrets.MACOS_CERTIFICATE != '' }}
     steps:
       - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
       - uses: ./.github/actions/prepare
 
       - name: Install NSIS
@@ -98,12 +111,12 @@ jobs:
       - name: Install, self-test and uninstall on Linux
         if: runner.os == 'Linux'
         run: |
-          sudo apt-get install -y ./dist/*.deb
-          python packaging/check_installed.py /usr/bin/arraysmith
-          sudo apt-get remove -y arraysmith
+          apt-get install -y ./dist/*.deb
+          xvfb-run -a python packaging/check_installed.py /usr/bin/arraysmith
+          apt-get remove -y arraysmith
           test ! -e /opt/arraysmith
           tar -xzf dist/*.tar.gz -C "$RUNNER_TEMP"
-          "$RUNNER_TEMP/arraysmith/arraysmith" self-test
+          xvfb-run -a "$RUNNER_TEMP/arraysmith/arraysmith" self-test
 
       - name: Install, self-test and uninstall on Windows
         if: runner.os == 'Windows'
