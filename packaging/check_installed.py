@@ -3,6 +3,7 @@
 
 import argparse
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -30,15 +31,20 @@ def main() -> None:
     parser.add_argument("--output", type=Path, default=Path("build/checks"), help="where the pictures and the log go")
     options = parser.parse_args()
     program, output = options.program.absolute(), options.output.absolute()
+    if not shutil.which(str(program)):
+        parser.error(f"{program} is not a program")
     os.environ["ARRAYSMITH_LOG"] = str(output / "arraysmith.log")
 
     run(program, output, "self-test", "--keep", "self-test")
     with tempfile.TemporaryDirectory(prefix="Größe Ω ") as elsewhere:
         if _COMPILED in run(program, Path(elsewhere), "self-test", "--keep", "."):
             sys.exit("The second start compiled its kernels again.")
+    run(program, output, "pattern", "self-test/export.sph")
     run(program, output, "examples", "--copy", "examples")
     for example in sorted((output / "examples").glob("*.toml")):
         run(program, output, "open", f"examples/{example.name}", "--screenshot", f"{example.stem}.png")
+        if "[[design.studies]]" in example.read_text("utf-8"):
+            run(program, output, "study", f"examples/{example.name}", "--restart")
     print(f"All is well. The screenshots are in {output}.")
 
 

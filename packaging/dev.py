@@ -68,14 +68,17 @@ def is_installed(package: str) -> bool:
     return "install ok installed" in query.stdout
 
 
-def install_system_packages(programs: dict[str, str]) -> None:
+def install_system_packages(programs: dict[str, str], to_freeze: bool = False) -> None:
     if sys.platform != "linux" or not shutil.which("apt-get"):
         return
     missing = [package for library, package in LIBRARIES.items() if not can_load(library)]
     missing += [package for package in DATA_PACKAGES if not is_installed(package)]
     missing += [package for program, package in programs.items() if not shutil.which(program)]
+    python = f"python{sys.version_info.major}.{sys.version_info.minor}"
     if not importlib.util.find_spec("ensurepip"):
-        missing.append(f"python{sys.version_info.major}.{sys.version_info.minor}-venv")
+        missing.append(f"{python}-venv")
+    if to_freeze and sys.base_prefix == "/usr" and not can_load(f"lib{python}.so.1.0"):
+        missing.append(f"lib{python}")  # PyInstaller needs Python as a library, which Debian packages apart
     if not missing:
         return
     install = f"DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends {' '.join(missing)}"
@@ -137,6 +140,7 @@ def test(arguments: list[str]) -> None:
 
 def benchmark(arguments: list[str]) -> None:
     """Time Arraysmith beside other solvers. Run it on a quiet machine."""
+    install_system_packages(TEST_PROGRAMS)  # the window's start is timed under Xvfb where there is no screen
     prepare("peers")
     call(PROGRAMS / "python", ROOT / "tests" / "benchmarks" / "run.py", *arguments)
 
@@ -150,19 +154,19 @@ def docs(arguments: list[str]) -> None:
 
 def installer(arguments: list[str]) -> None:
     """Build this system's installer in dist/. With --quick, compress it lightly."""
-    install_system_packages(BUILD_PROGRAMS)
+    install_system_packages(BUILD_PROGRAMS, to_freeze=True)
     # A fresh environment, so that nothing but the program and its dependencies can be swept into the bundle.
     environment = ROOT / "build" / "installer" / "environment"
     python = environment / BIN / "python"
     say(f"Installing Python packages into {environment}.")
     call(sys.executable, "-m", "venv", "--clear", environment)
-    call(python, "-m", "pip", "install", "--quiet", "--no-compile", "--constraint", PINS, ".[installer]")
+    call(python, "-m", "pip", "install", "--quiet", "--no-compile", "--constraint", PINS, ".[installer,cluster]")
     call(python, "-m", "installer", *arguments, cwd=ROOT / "packaging")
 
 
 def system(arguments: list[str]) -> None:
     """Install only the system packages that the window, the tests and the installer's build need."""
-    install_system_packages(TEST_PROGRAMS | BUILD_PROGRAMS)
+    install_system_packages(TEST_PROGRAMS | BUILD_PROGRAMS, to_freeze=True)
 
 
 def main() -> None:

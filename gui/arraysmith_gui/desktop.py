@@ -8,7 +8,13 @@ from PySide6.QtCore import QEvent, QUrl, Signal
 from PySide6.QtGui import QDesktopServices, QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
-_SET_BY_PYINSTALLER = ("LD_LIBRARY_PATH", "QT_PLUGIN_PATH", "QML2_IMPORT_PATH", "MPLCONFIGDIR")
+_SET_WHEN_FROZEN = (
+    "LD_LIBRARY_PATH",
+    "QT_PLUGIN_PATH",
+    "QML2_IMPORT_PATH",
+    "MPLCONFIGDIR",
+    "NUMBA_CACHE_LOCATOR_CLASSES",
+)
 
 
 class Application(QApplication):
@@ -31,7 +37,7 @@ class Application(QApplication):
 
 def open_outside(url: QUrl) -> bool:
     """Hand an address or a file to the user's own program for it, which must not load our copies of libraries."""
-    ours = {name: os.environ.pop(name) for name in _SET_BY_PYINSTALLER if name in os.environ and hasattr(sys, "frozen")}
+    ours = {name: os.environ.pop(name) for name in _SET_WHEN_FROZEN if name in os.environ and hasattr(sys, "frozen")}
     if "LD_LIBRARY_PATH" in ours and "LD_LIBRARY_PATH_ORIG" in os.environ:
         os.environ["LD_LIBRARY_PATH"] = os.environ["LD_LIBRARY_PATH_ORIG"]
     try:

@@ -3,7 +3,7 @@ import os
 import sys
 from pathlib import Path
 
-from PyInstaller.utils.hooks import collect_data_files, collect_dynamic_libs, collect_submodules, copy_metadata
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
 
 sys.path.insert(0, str(Path(SPECPATH).parent))
 from arraysmith_gui.manual import manual_folder
@@ -20,12 +20,12 @@ analysis = Analysis(
         *sorted(contents.vtk_modules()),
         *collect_submodules("vtkmodules.util"),
         *collect_submodules("vtkmodules.numpy_interface"),
+        *("scipy.linalg.cython_blas", "scipy.linalg.cython_lapack"),  # Clarabel and numba import them from compiled code
         *(f"PySide6.{name}" for name in contents.QT_MODULES),
     ],
     excludes=contents.excluded_modules(),
-    binaries=collect_dynamic_libs("finufft"),
     datas=[
-        *copy_metadata("arraysmith"),
+        *(files for package in ("arraysmith", "dask", "distributed") for files in copy_metadata(package)),
         *collect_data_files("arraysmith_resources"),
         (str(manual_folder()), "arraysmith_manual"),
     ],

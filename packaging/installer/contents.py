@@ -44,7 +44,7 @@ _UNUSED_MODULES = (
     *("readline",),  # also under the GPL
     *("mypy", "pytest", "hypothesis", "pandas", "IPython", "cyclopts", "vtk"),
     *("pyvista.trame", "pyvista.ext", "pyvista.__main__", "pyvista._cli", "PIL._avif", "PIL.ImageTk"),
-    *("numba.np.ufunc.omppool", "numba.np.ufunc.tbbpool", "ezdxf.addons"),
+    *("numba.np.ufunc.omppool", "numba.np.ufunc.tbbpool", "ezdxf.addons", "dask.dataframe"),
 )
 _UNUSED_FILES = re.compile(
     r"""
@@ -57,6 +57,7 @@ _UNUSED_FILES = re.compile(
     | Qt6?(EglF[Ss]|Network|Pdf|Qml|Quick|VirtualKeyboard)
     | pyvista/examples/.*\.(?!pyc?$)\w+$
     | matplotlib/mpl-data/sample_data/
+    | distributed/(http/static|tests)/
     | \.dist-info/(direct_url\.json|RECORD|sboms/)
     """,
     re.VERBOSE,

@@ -1,10 +1,12 @@
 """The quick parts of the installers. Building and installing them is the workflow's job."""
 
+import ast
 import sys
 
 import pytest
 
 from installer import contents, linux, windows
+from installer.product import ROOT
 
 
 def test_the_windows_uninstaller_names_each_file_and_empties_folders_before_it_removes_them(tmp_path):
@@ -17,6 +19,18 @@ def test_the_windows_uninstaller_names_each_file_and_empties_folders_before_it_r
         r'RMDir "$INSTDIR\inner"',
         r'Delete "$INSTDIR\arraysmith.exe"',
     ]
+
+
+def test_the_source_imports_nothing_that_installers_leave_out():
+    imported = set()
+    for path in (*ROOT.glob("core/**/*.py"), *ROOT.glob("gui/**/*.py")):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                package = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                imported |= {f"{package}{alias.name}." for alias in node.names}
+    assert "PySide6.QtWidgets.QApplication." in imported
+    left_out = tuple(f"{name}." for name in contents.excluded_modules())
+    assert not {name for name in imported if name.startswith(left_out)}
 
 
 def test_a_system_library_without_a_known_package_stops_the_build():
