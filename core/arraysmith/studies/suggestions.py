@@ -1,6 +1,7 @@
 """What a new study, or a new row of one, starts with."""
 
 import itertools
+import math
 from typing import Any
 
 from arraysmith.model.design import Design
@@ -8,7 +9,7 @@ from arraysmith.model.quantities import Amount
 from arraysmith.model.studies import Study
 from arraysmith.studies.variables import Variable, rounded, variables
 
-_REACH = 0.1
+_REACH, _REACH_DEG = 0.1, 30
 
 
 def new_study(design: Design, model: type[Study]) -> dict[str, Any]:
@@ -32,22 +33,16 @@ def next_variable(design: Design, kind: str, taken: set[str]) -> Variable:
 
 def row_for(variable: Variable, kind: str) -> dict[str, Any]:
     """The keys of a row of a study's fields, round the variable's value."""
-    centre = variable.number(variable.present) if variable.present else 0.0
-    if variable.whole:
-        reach: float = max(round(abs(centre) / 2), 1)
-    else:
-        reach = _REACH * abs(centre) or (
-            0.1 * variable.wavelength / variable.size(variable.unit) if variable.base_unit == "m" else 1.0
-        )
+    bounds, size = variable.setting.limits, variable.size(variable.unit)
+    lowest, highest = bounds.get("ge", -math.inf) / size, bounds.get("le", math.inf) / size
+    centre = variable.number(variable.present) if variable.present else min(max(0.0, lowest), highest)
+    reach = _REACH * (abs(centre) or (variable.wavelength / size if variable.base_unit == "m" else 10))
+    reach = max(round(abs(centre) / 2), 1) if variable.whole else reach
     if kind == "tolerance":
         tolerance = Amount(1, "%") if centre and not variable.whole else Amount(rounded(reach, reach, 1), variable.unit)
         return {"key": variable.key, "tolerance": tolerance}
-    reach = 30 if variable.unit == "deg" else reach
-    bounds, size = variable.setting.limits, variable.size(variable.unit)
-    low = max(centre - reach, bounds["ge"] / size) if "ge" in bounds else centre - reach
-    high = min(centre + reach, bounds["le"] / size) if "le" in bounds else centre + reach
-    ends = [Amount(end if variable.whole else rounded(end, reach, 2), variable.unit) for end in (low, high)]
-    return {
-        "key": variable.key,
-        **dict(zip(("start", "stop") if kind == "sweep" else ("min", "max"), ends, strict=True)),
-    }
+    reach = _REACH_DEG if variable.unit == "deg" else reach
+    ends = [centre + side * reach if variable.whole else rounded(centre + side * reach, reach, 2) for side in (-1, 1)]
+    amounts = [Amount(min(max(end, lowest), highest), variable.unit) for end in ends]
+    names = ("start", "stop") if kind == "sweep" else ("min", "max")
+    return {"key": variable.key, **dict(zip(names, amounts, strict=True))}
