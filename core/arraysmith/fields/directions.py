@@ -1,5 +1,8 @@
 """Spherical unit vectors. θ is measured from +z and φ from +x toward +y, in radians."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,6 +12,11 @@ from arraysmith.model.constants import Reals
 def radial(theta: ArrayLike, phi: ArrayLike) -> Reals:
     sine = np.sin(theta)
     return np.stack(np.broadcast_arrays(sine * np.cos(phi), sine * np.sin(phi), np.cos(theta)), axis=-1)
+
+
+def unit_vectors(directions: Sequence[Any]) -> Reals:
+    """(directions, 3), from settings with `theta` and `phi` in degrees."""
+    return radial(*np.radians([[each.theta, each.phi] for each in directions]).reshape(-1, 2).T)
 
 
 def theta_hat(theta: ArrayLike, phi: ArrayLike) -> Reals:

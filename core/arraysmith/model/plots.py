@@ -30,8 +30,21 @@ class Curve:
     label: str
     x: Reals
     y: Reals
-    style: Literal["line", "dashed", "points", "bars", "marks"] = "line"
-    """Bars rise from the bottom of the plot. Marks are upright lines at each x, and their y is not used."""
+    style: Literal["line", "dashed", "points", "bars", "marks", "ceiling", "floor"] = "line"
+    """Bars rise from the bottom of the plot. Marks are upright lines at each x, and their y is not used.
+
+    A ceiling or a floor is a bound, with the side beyond it shaded. NaN parts its pieces.
+    """
+
+
+@dataclass(frozen=True)
+class Stroke:
+    """A level line that a user has drawn on a plot."""
+
+    start: float
+    stop: float
+    level: float
+    sort: Literal["ceiling", "floor", "erase"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +58,9 @@ class LinePlot:
     equal_scales: bool = False
     zoom: "Callable[[Limits, Limits], LinePlot] | None" = None
     """Works the plot out again for the x and y limits that a user has zoomed to. It runs on a worker thread."""
+    stroke: Callable[[Stroke], Mapping[str, Any]] | None = None
+    """The changes to the design, for `Design.edit`, that a drag across it makes. `stroke_hint` says so to users."""
+    stroke_hint: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -132,6 +132,11 @@ def _curves(axes: Axes, curves: Sequence[Curve], y: Axis, colours: Sequence[str]
         look: dict[str, Any] = {"color": colours[index % len(colours)], "label": curve.label and _LISTED + curve.label}
         if curve.style == "marks":
             axes.vlines(curve.x, 0, 1, transform=axes.get_xaxis_transform(), linewidth=1, linestyle=":", **look)
+        elif curve.style in ("ceiling", "floor"):
+            assert y.limits
+            axes.plot(curve.x, curve.y, linewidth=1.6, solid_capstyle="butt", **look)
+            edge = y.limits[curve.style == "ceiling"]
+            axes.fill_between(curve.x, curve.y, edge, color=look["color"], alpha=0.14, linewidth=0)
         elif curve.style == "bars":
             # Several sets of bars stand side by side where they share their places.
             sharing = [other for other in bars if np.isin(other.x, curve.x).any()] or [curve]

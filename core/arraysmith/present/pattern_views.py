@@ -74,7 +74,7 @@ def pattern_views(
         shape = earlier.balloon
     else:
         shape = balloon(pattern, peak[2], choices.range_db)
-    overlays, notices = overlay_patterns(result.design)
+    overlays, notices = overlay_patterns(result.design, result.pinned)
     axis = cuts.gain_axis(peak[2], choices.range_db, "Realised gain" if choices.port else "Gain")
     plots = []
     for plane in cuts.principal_planes(*(choices.through or peak[:2])):

@@ -35,7 +35,7 @@ def _on_lines(plot: LinePlot, x: float) -> Reading:
     texts: list[str] = []
     points = []
     for curve in plot.curves:
-        if curve.style == "marks" or not len(curve.x):
+        if curve.style in ("marks", "ceiling", "floor") or not len(curve.x):
             continue
         nearest = int(np.abs(curve.x - x).argmin())
         at, value = float(curve.x[nearest]), float(curve.y[nearest])

@@ -11,6 +11,7 @@ from arraysmith.fields.beams.response import Response
 from arraysmith.formats.site_table import Tabled
 from arraysmith.model.constants import SPEED_OF_LIGHT, Complexes, Reals
 from arraysmith.model.errors import InputError, Notice
+from arraysmith.model.pattern import Pattern
 from arraysmith.model.progress import Progress, portion, silent
 from arraysmith.model.scene import Scene
 from arraysmith.wire.antenna import Antenna
@@ -20,7 +21,7 @@ from arraysmith.wire.design import WireDesign
 from arraysmith.wire.feeding import Feeding, feed, sites_of
 from arraysmith.wire.ground import screen_of
 from arraysmith.wire.mom.fill import Medium
-from arraysmith.wire.mom.radiation import basis_fields
+from arraysmith.wire.mom.radiation import basis_fields, far_field
 from arraysmith.wire.mom.structure import Structure, refuse_if_too_large, solve_structure
 from arraysmith.wire.scene import geometry_scene
 from arraysmith.wire.topology import Topology, connect
@@ -91,9 +92,12 @@ class Prepared:
         def of_weights(matrix: Complexes) -> Complexes:
             return values.conj().T @ matrix @ values
 
-        return Response(
-            fields, lambda: of_weights(ports.accepted), lambda: of_weights(ports.available), self.design.ground.present
-        )
+        def pattern(weights: Complexes) -> Pattern:
+            coefficients = structure.terminal_currents(progress) @ (ports.terminal_voltages @ (values @ weights))
+            return far_field(structure.mesh, structure.medium, coefficients, np.inf)
+
+        powers = (lambda: of_weights(ports.accepted)), (lambda: of_weights(ports.available))
+        return Response(fields, *powers, self.design.ground.present, pattern)
 
 
 # Like a structure, it lives for as long as a result holds it.

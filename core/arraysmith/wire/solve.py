@@ -11,6 +11,7 @@ from arraysmith.doa.design import GROUP
 from arraysmith.doa.manifold import Manifold
 from arraysmith.doa.solve import estimate_seconds, with_directions
 from arraysmith.fields import ports
+from arraysmith.fields.beams import synthesis
 from arraysmith.fields.beams.views import with_beam
 from arraysmith.fields.cuts import uv_sheet
 from arraysmith.fields.figures import key_figures, sampling_notices
@@ -62,6 +63,7 @@ def preview(design: WireDesign) -> Preview:
     unknowns = estimate_unknowns(antenna, topology, 2 * np.pi * max(frequencies) / SPEED_OF_LIGHT)
     each = 0.03 + (unknowns / 3500) ** 3 + (unknowns / (2500 if design.ground.present else 6000)) ** 2
     seconds = (len(frequencies) - (prepared.solved is not None)) * each + 0.03
+    seconds += synthesis.estimate_seconds(design, len(antenna.feeds))
     if (finding := design.direction_finding) is not None:
         seconds *= (prepared, _without_reception(design)) not in _alive
         seconds += estimate_seconds(finding, len(antenna.feeds), each)

@@ -1,5 +1,7 @@
 """The settings from which an array's weights follow."""
 
+import cmath
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
@@ -32,6 +34,10 @@ class FurtherBeam(Model):
     phi: Angle = setting("φ", "The beam's angle from +x toward +y.", 45, ge=-360, le=360)
     level_db: Decibels = setting("Level", "Over the steered beam.", 0, ge=-100, le=100)
     phase: Angle = setting("Phase", "Against the steered beam, at the origin.", 0, ge=-360, le=360)
+
+    @property
+    def strength(self) -> complex:
+        return cmath.rect(10 ** (self.level_db / 20), math.radians(self.phase))
 
 
 class Null(Model):

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from arraysmith.model.constants import Complexes, Reals
+from arraysmith.model.pattern import Pattern
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,3 +19,5 @@ class Response:
     available: Callable[[], Complexes] | None = None
     """The same for realised gain. Left out, that power is Σ|w|²."""
     over_ground: bool = False
+    pattern: Callable[[Complexes], Pattern] | None = None
+    """The pattern of some weights, on the scale of `fields`, where the kind has a quicker way than through those."""

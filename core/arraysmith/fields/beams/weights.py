@@ -1,15 +1,14 @@
 """The weights of an array's elements: the one function that every kind calls."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
-from arraysmith.fields.beams.design import ArrayDesign, DensityThinning, FurtherBeam, Null, RandomThinning, Subarrays
+from arraysmith.fields.beams.design import ArrayDesign, DensityThinning, RandomThinning, Subarrays
 from arraysmith.fields.beams.response import Response
 from arraysmith.fields.beams.tapers import Uniform, amplitudes_of
-from arraysmith.fields.directions import radial
+from arraysmith.fields.directions import unit_vectors
 from arraysmith.fields.layouts import Sites
 from arraysmith.model.constants import SPEED_OF_LIGHT, Complexes, Indices, Reals
 from arraysmith.model.errors import InputError, Notice
@@ -59,7 +58,7 @@ def form_beam(
     is_on = channels != 0
     aims = unit_vectors(design.aims)
     if design.aims:
-        strengths = [10 ** (aim.level_db / 20) * np.exp(1j * np.radians(aim.phase)) for aim in design.aims]
+        strengths = [aim.strength for aim in design.aims]
         channels = channels * (np.exp(-1j * wavenumber * centres @ aims.T) @ strengths) / np.abs(strengths).sum()
         if design.subarrays is not None and design.subarrays.phased:
             inside *= _phase_steps(np.exp(-1j * wavenumber * (sites.positions - centres[groups]) @ aims[0]), design)
@@ -74,7 +73,9 @@ def form_beam(
         synthesis.check(design, int(is_on.sum()))
         if response is not None:
             basis = (sparse.diags_array(inside) @ members)[:, np.flatnonzero(is_on)]
-            free, doubts = synthesis.shape(design, sites, response, basis, channels[is_on], progress)
+            free, doubts = synthesis.shape(
+                design, wavenumber * sites.positions, response, basis, channels[is_on], progress
+            )
             channels = np.zeros(len(channels), complex)
             channels[is_on] = free
             notices += doubts
@@ -83,10 +84,6 @@ def form_beam(
     delayed = design.steer_by == "delay" and design.aims
     leads = -(centres[groups] @ aims[0]) / SPEED_OF_LIGHT if delayed else np.zeros(count)
     return Beam(inside * channels[groups], leads, design.frequency, tuple(notices))
-
-
-def unit_vectors(directions: Sequence[FurtherBeam | Null]) -> Reals:
-    return radial(*np.radians([[each.theta, each.phi] for each in directions]).reshape(-1, 2).T)
 
 
 def _groups(subarrays: Subarrays | None, sites: Sites) -> Indices:
