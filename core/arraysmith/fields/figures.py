@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.optimize import brentq
 
 from arraysmith.fields.directions import angles, phi_hat, radial, theta_hat
 from arraysmith.fields.lobes import Survey, find_peak, highest_sidelobe
@@ -74,7 +73,7 @@ def _is_omnidirectional(pattern: Pattern, theta: float, gain: float, theta_width
 def beamwidth(pattern: Pattern, peak: Reals, along: Reals, gain: float) -> float | None:
     """The angle between the half-power points on the great circle that leaves `peak` toward `along`."""
 
-    def excess(offsets: Reals | float) -> Reals:
+    def excess(offsets: Reals) -> Reals:
         return pattern.gain(*angles(np.outer(np.cos(offsets), peak) + np.outer(np.sin(offsets), along))) / gain - 0.5
 
     def edge(side: int) -> float | None:
@@ -82,8 +81,12 @@ def beamwidth(pattern: Pattern, peak: Reals, along: Reals, gain: float) -> float
         while start < 2 * np.pi:
             offsets = start + step * np.arange(33)
             if (below := excess(side * offsets[1:]) < 0).any():
-                first = int(below.argmax())
-                return float(brentq(lambda x: excess(side * x)[0], *offsets[first : first + 2], xtol=1e-5 * step))
+                # One more call, and not a root finder's dozen: for a large array each call has its price.
+                fine = offsets[below.argmax()] + step * np.linspace(0, 1, 17)
+                levels = excess(side * fine)
+                first = max(int((levels < 0).argmax()), 1) if levels.min() < 0 else len(fine) - 1
+                share = levels[first - 1] / (levels[first - 1] - levels[first] + 1e-300)
+                return float(fine[first - 1] + np.clip(share, 0, 1) * (fine[1] - fine[0]))
             start, step = offsets[-1], min(1.3 * step, 0.05)
         return None
 

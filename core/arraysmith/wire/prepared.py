@@ -1,6 +1,8 @@
 """All that a wire design's beam leaves as it is, which is kept so that steering redoes none of it."""
 
+import functools
 import weakref
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -23,6 +25,7 @@ from arraysmith.wire.ground import screen_of
 from arraysmith.wire.mom.fill import Medium
 from arraysmith.wire.mom.radiation import basis_fields, far_field
 from arraysmith.wire.mom.structure import Structure, refuse_if_too_large, solve_structure
+from arraysmith.wire.receiving import embedded_pattern
 from arraysmith.wire.scene import geometry_scene
 from arraysmith.wire.topology import Topology, connect
 
@@ -72,6 +75,12 @@ class Prepared:
         if frequency == design.frequency:
             self.solved = structure
         return structure
+
+    @cached_property
+    def embedded(self) -> Callable[[int], Pattern]:
+        """Each port's embedded pattern. Those that the plots show stay at hand while the beam moves."""
+        structure = self.structure(self.design.frequency, silent)
+        return functools.lru_cache(8)(functools.partial(embedded_pattern, structure, self.antenna.feeds))
 
     def feeding(self, design: WireDesign, progress: Progress = silent) -> Feeding:
         """`design` is this one with any beam."""

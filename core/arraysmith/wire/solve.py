@@ -131,7 +131,8 @@ def _transmit(design: WireDesign, progress: Progress) -> _Transmitting:
     cuts = share * np.array([0.3, 0.4, 0.95, 1] if design.synthesis else [0.6, 0.9, 0.9, 1])
     structure = prepared.structure(design.frequency, portion(progress, 0, cuts[0]))
     response = None
-    if (feeding.beam or design.weights_file) and (count >= _MANY_PORTS or design.needs_response):
+    # Solving for every port once costs more than one drive, and makes each later change of the beam next to free.
+    if design.needs_response or (count >= _MANY_PORTS and design.has_beam):
         response = structure.port_response(prepared.antenna.feeds, portion(progress, *cuts[:2]))
     if design.needs_response:
         feeding = prepared.feeding(design, portion(progress, *cuts[1:3]))
@@ -142,7 +143,7 @@ def _transmit(design: WireDesign, progress: Progress) -> _Transmitting:
     positions = antenna.segment_centres[[each.segment for each in antenna.feeds]]
     if count <= ports.MOST_TABLED_PORTS:
         tables["coupling"] = ports.coupling_table(structure.network)
-    embedded: Callable[[int], Pattern] = functools.partial(receiving.embedded_pattern, structure, antenna.feeds)
+    embedded = prepared.embedded
     if design.chassis is not None and 2 <= count <= diversity.MOST_PORTS:
         embedded, step = functools.cache(embedded), portion(progress, share, share)
         tables["correlation"] = diversity.correlation_table(embedded, structure.network, step)

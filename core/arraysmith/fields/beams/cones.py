@@ -1,13 +1,21 @@
 """Second-order cone programs in complex weights z and one real level t, solved by Clarabel."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from arraysmith.model.constants import Complexes, Reals
-from arraysmith.model.progress import Progress
+from arraysmith.model.progress import Progress, portion
 
 _WEAK_POLARISATION = 1e-5
 _TOLERANCE = 1e-6
+
+
+def during_round(progress: Progress, turn: int) -> Progress:
+    """Nobody knows how many rounds there will be, so each takes a share of what is left."""
+    return portion(progress, 1 - 0.85**turn, 1 - 0.85**turn)
 
 
 class Program:
@@ -33,7 +41,7 @@ class Program:
         cone = self._clarabel.NonnegativeConeT(len(rows))
         self._add(-self._real(rows, on_level), np.full(len(rows), -value), [cone])
 
-    def at_most(self, rows: Complexes, on_level: float, value: float, on_weights: Complexes | None = None) -> None:
+    def at_most(self, rows: NDArray[Any], on_level: float, value: float, on_weights: Complexes | None = None) -> None:
         """|rows · z| ≤ value + on_level t + Re(on_weights · z), for each (2, size) of `rows`."""
         _, sizes, vectors = np.linalg.svd(rows, full_matrices=False)
         principal = sizes[..., None] * vectors  # the same lengths, and mostly one row of the two is next to nothing

@@ -179,6 +179,10 @@ class ArrayDesign(Design):
         return self.model_copy(update=defaults)
 
     @property
+    def has_beam(self) -> bool:
+        return any(getattr(self, key) != ArrayDesign.model_fields[key].default for key in self.weight_keys())
+
+    @property
     def aims(self) -> tuple[FurtherBeam, ...]:
         """Every beam, the steered one first."""
         steered = [FurtherBeam(theta=self.steer.theta, phi=self.steer.phi)] if self.steer else []

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arraysmith.fields.beams.cones import Program
+from arraysmith.fields.beams.cones import Program, during_round
 from arraysmith.fields.beams.design import MaskPiece
 from arraysmith.fields.beams.masks import directions_along, samples
 from arraysmith.fields.beams.search import distinct, everywhere, summits
@@ -55,7 +55,8 @@ class _Bounds:
 
 
 def _bounds(space: Space, mask: Sequence[MaskPiece], radius: float, name: str) -> _Bounds:
-    directions, levels, ends = [np.zeros((0, 3))], [np.zeros(0)], [np.zeros(0, bool)]
+    directions: list[Reals] = [np.zeros((0, 3))]
+    levels, ends = [np.zeros(0)], [np.zeros(0, bool)]
     for piece, degrees in zip(mask, samples(mask, radius), strict=True):
         if level_db := getattr(piece, name):  # an upper level of 0 dB always holds
             directions.append(directions_along(piece, degrees))
@@ -78,8 +79,8 @@ def pencil_under(
         upper.use_worst(ratios, 0.7 * allowed)
         program = Program(space.size)
         program.equal(scale * rows, values)
-        program.at_most(scale * _MARGIN * upper.rows, 1, 1)
-        if (found := program.minimise(_PRICE_OF_POWER, portion(progress, *[1 - 0.8**turn] * 2))) is None:
+        program.at_most(upper.rows * scale * _MARGIN, 1, 1)
+        if (found := program.minimise(_PRICE_OF_POWER, during_round(progress, turn))) is None:
             break
         z, allowed = scale * found[0], 1 + found[1]
     return z
@@ -130,10 +131,10 @@ def _from_start(
         capped = np.concatenate([capped, added[distinct(added, 0.99999)]])
         # The peak is at most 1, for the lower levels, and at least the field at the last peak, for the upper ones.
         program = Program(space.size)
-        program.at_most(scale * _MARGIN * capped, 0, 1)
-        program.at_most(scale * _MARGIN * upper.rows, 1, 0, scale * _along_field(added[:1], z)[0])
+        program.at_most(capped * scale * _MARGIN, 0, 1)
+        program.at_most(upper.rows * scale * _MARGIN, 1, 0, scale * _along_field(added[:1], z)[0])
         program.at_least(scale * _along_field(lower.rows, z), 1, 1)
-        if (found := program.minimise(_PRICE_OF_POWER, portion(progress, *[1 - 0.85**turn] * 2))) is None:
+        if (found := program.minimise(_PRICE_OF_POWER, during_round(progress, turn))) is None:
             break
         z = scale * found[0]
     return best

@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
-from arraysmith.fields.beams.cones import Program
+from arraysmith.fields.beams.cones import Program, during_round
 from arraysmith.fields.beams.design import LowestSidelobes
 from arraysmith.fields.beams.search import distinct, summits
 from arraysmith.fields.beams.space import Space
 from arraysmith.model.constants import Complexes, Flags, Reals
-from arraysmith.model.progress import Progress, portion
+from arraysmith.model.progress import Progress
 
 _MOST_ROUNDS = 30
 _CLOSE_ENOUGH = 10 ** (0.1 / 20)
@@ -41,7 +41,7 @@ def lowest_sidelobes(
     scale = float(np.linalg.norm(z))
     bounded, level, lowest = np.zeros((0, 2, space.size), complex), 0.0, math.inf
     for turn in range(_MOST_ROUNDS):
-        step = portion(progress, *[1 - 0.85**turn] * 2)
+        step = during_round(progress, turn)
         step("Finding the weights", 0)
         directions, tops = summits(space.pattern(space.channels(z)), outside, 6 * space.size + 50)
         if len(tops) and tops[0] < lowest:
@@ -53,7 +53,7 @@ def lowest_sidelobes(
         bounded = np.concatenate([bounded[binding | (turn < 4)], added[distinct(added, 0.9999)]])
         program = Program(space.size)
         program.equal(scale * rows, values)
-        program.at_most(scale / lowest * bounded, 1, 0)
+        program.at_most(bounded * (scale / lowest), 1, 0)
         program.norm_at_most(10 ** (settings.loss_db / 20))
         if (found := program.minimise(0.02, step)) is None:
             break

@@ -43,7 +43,7 @@ def estimate_seconds(design: ArrayDesign, elements: int) -> float:
     weights = elements / (np.prod(design.subarrays.size) if design.subarrays else 1)
     if isinstance(design.synthesis, MaximumGain):
         return float(weights / 700) ** 3
-    return 0.3 + float(weights / 40) ** 2.2
+    return 0.4 + float(weights / (55 if isinstance(design.synthesis, LowestSidelobes) else 130)) ** 2.3
 
 
 def shape(
@@ -96,7 +96,7 @@ def _with_nulls(space: Space, basis: sparse.csr_array, plain: Complexes) -> tupl
     left = float(np.linalg.norm(space.nulled(z)) / np.linalg.norm(z)) ** 2
     if left < 1e-10:
         raise InputError("they cancel the whole pattern. Move them off the beam, or use fewer", key="nulls")
-    text = f"The nulls take {100 * (1 - left):.0f} % of the weights' power, so the beam suffers. One may lie in a main lobe."
+    text = f"The nulls take {100 * (1 - left):.0f} % of the weights' power. One may lie in a main lobe."
     return space.channels(z), [Notice(text, "nulls")] if left < _COSTLY_NULLS else []
 
 

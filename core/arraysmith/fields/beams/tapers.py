@@ -146,7 +146,7 @@ def _radii(places: list[Reals]) -> Reals:
 
 def _aperture_places(sites: Sites) -> list[Reals]:
     """From −1 to 1 along each axis of the aperture, which reaches half a spacing past the outermost elements."""
-    places: list[Reals] = [along * (count - 1) / count for along, count in sites.spans]
+    places: list[Reals] = list(sites.aperture)
     if len(places) == 1 and places[0].min() >= 0 and places[0].any():  # the one span of a disc is its radius
         phi = np.arctan2(sites.positions[:, 1], sites.positions[:, 0])
         return [places[0] * np.cos(phi), places[0] * np.sin(phi)]

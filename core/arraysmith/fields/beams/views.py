@@ -43,8 +43,7 @@ def with_beam(result: Result, positions: Reals, values: Complexes) -> Result:
         notices += [_broken(design, row, *rooms[row])] if rooms[row][0] < 0 else []
 
     def sheets() -> tuple[Sheet, ...]:
-        is_shaped = design.unweighted() != design
-        own = [_weights_sheet(table)] if is_shaped and 1 < len(values) <= _MOST_PLOTTED_PORTS else []
+        own = [_weights_sheet(table)] if design.has_beam and 1 < len(values) <= _MOST_PLOTTED_PORTS else []
         if (design.mask or isinstance(design.synthesis, MeetMask)) and not pattern.too_fine:
             own.append(_mask_sheet(design, result, pattern))
         return (*result.sheets, *own)
@@ -69,7 +68,8 @@ def excitation_table(positions: Reals, values: Complexes) -> Table:
 
 
 def _broken(design: ArrayDesign, row: int, room: float, angle: float) -> Notice:
-    text = f"The pattern breaks row {row + 1} of the mask by {-room:.2f} dB, at {'θ' if design.mask[row].cut == 'theta' else 'φ'} = {angle:.1f}°."
+    symbol = "θ" if design.mask[row].cut == "theta" else "φ"
+    text = f"The pattern breaks row {row + 1} of the mask by {-room:.2f} dB, at {symbol} = {angle:.1f}°."
     if isinstance(design.synthesis, MeetMask):
         rounded = design.phase_bits or design.attenuator_bits
         text += " Ease the mask, or use more " + ("bits or elements." if rounded else "elements.")

@@ -27,7 +27,7 @@ from arraysmith.wire.topology import Topology
 _MEMORY_SHARE = 0.8
 _MOST_CORRECTIONS = 8
 _SETTLED = 1e-9
-_PRODUCTS_A_STEP = 4e8  # about a third of a second
+_PRODUCTS_A_STEP = 2.5e8  # a few tenths of a second
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +84,8 @@ class Structure:
     @cached_property
     def admittances(self) -> Complexes:
         """The antenna's own matrix at the terminals. With many ports it costs a third of a solve."""
+        if self._terminal_currents is not None:
+            return self.gaps.T @ self._terminal_currents
         return self.solver.project(self.gaps)
 
     @cached_property
