@@ -68,13 +68,14 @@ class Commands(QObject):
         self.rename = make("Re&name design", "pencil-outline", "F2", tree.start_renaming)
         self.duplicate = make("D&uplicate design", "content-copy", "Ctrl+D", self._duplicate)
         self.delete = make("&Delete design", "trash-can-outline", Key.Delete, bench.delete)
+        self.delete.setShortcuts([QKeySequence(Key.Delete), QKeySequence("Ctrl+Backspace")])
         self.delete.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         self.solve = make("&Solve", "play", "F5", bench.run)
         self.stop = make("S&top", "stop", "Shift+F5", window.stop_work)
         self.live = make("&Live", "lightning-bolt-outline", "Ctrl+L", lambda: window.set_live(self.live.isChecked()))
         self.live.setCheckable(True)
         self.live.setChecked(solver.live)
-        self.live.setToolTip("Solve after each edit, when that takes no more than a few seconds (Ctrl+L)")
+        self.live.setToolTip(f"{self.live.toolTip()}: solve after each edit, when that takes only a few seconds")
         self.study_menu = QMenu("New stud&y", window)
         self._icons[self.study_menu.menuAction()] = "flask-outline"
         for model in typing.get_args(Study):

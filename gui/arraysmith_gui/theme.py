@@ -61,7 +61,7 @@ def _style_sheet(p: Palette) -> str:
     QToolButton::menu-indicator {{ image: none; }}
     QSplitter::handle {{ background: {p.line}; }}
     QTreeView, QTableView, QScrollArea, QPlainTextEdit {{ border: none; }}
-    QTreeView::item {{ padding: 2px 0; }}
+    QTreeView::item {{ padding: 1px 0; }}
     QTreeView {{ selection-background-color: transparent; outline: none; }}
     QTreeView::item:selected {{ background: {tint(p.accent, 45)}; color: {p.text}; }}
     QTreeView::item:selected:focus {{ background: {tint(p.accent, 80)}; }}

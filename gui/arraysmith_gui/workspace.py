@@ -55,7 +55,7 @@ class Workspace(QWidget):
         self.form.setMinimumWidth(250)
         self.figures.setMinimumWidth(18 * self.fontMetrics().height() - 30)
         vertical, horizontal = Qt.Orientation.Vertical, Qt.Orientation.Horizontal
-        left = _splitter("left", vertical, {self.tree: 250, self.form: 420}, 1)
+        left = _splitter("left", vertical, {self.tree: 270, self.form: 400}, 1)
         centre = _splitter("centre", vertical, {self.viewport: 370, holding(column(self.banner, self.tabs)): 300}, 0)
         centre.setStretchFactor(1, 1)
         self._centre, self._middle = centre, QStackedWidget()

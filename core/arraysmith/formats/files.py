@@ -6,6 +6,7 @@ import os
 import secrets
 import shutil
 import sys
+import time
 from pathlib import Path
 
 import platformdirs
@@ -72,8 +73,21 @@ def write_atomically(path: Path, content: str | bytes) -> None:
                 os.fsync(file.fileno())
             if target.exists():
                 shutil.copymode(target, draft)
-            draft.replace(target)
+            _replace(draft, target)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}", place=str(path)) from None
+
+
+def _replace(draft: Path, target: Path) -> None:
+    """Windows refuses while the old file is open: in a viewer, or for a moment in a virus scanner."""
+    for pause in (0.05, 0.1, 0.2, 0.4, 0):
+        try:
+            draft.replace(target)
+            return
+        except PermissionError:
+            if sys.platform != "win32" or target.is_dir():
+                raise
+            time.sleep(pause)
+    raise PermissionError(0, "another program has it open. Close it there, or choose another name")

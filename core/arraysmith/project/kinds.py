@@ -1,8 +1,6 @@
 """The table of design kinds. A new kind is one folder and one row here."""
 
-import importlib
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from arraysmith.model.design import Design
@@ -12,12 +10,14 @@ from arraysmith.model.kind import Kind
 from arraysmith.model.progress import Progress, silent
 from arraysmith.model.result import Result
 from arraysmith.model.validation import validate
+from arraysmith.wire.kind import KIND as WIRE
+from arraysmith.custom.kind import KIND as CUSTOM
+from arraysmith.sphere.kind import KIND as SPHERICAL
+from arraysmith.geodesic.kind import KIND as GEODESIC
+from arraysmith.rlsa.kind import KIND as RLSA
+from arraysmith.planar.kind import KIND as PLANAR
 
-_FOLDERS = ("wire", "sphere", "geodesic", "rlsa", "planar", "custom")
-_PRESENT = [folder for folder in _FOLDERS if (Path(__file__).parents[1] / folder / "kind.py").exists()]
-KINDS: dict[str, Kind] = {
-    kind.name: kind for kind in (importlib.import_module(f"arraysmith.{folder}.kind").KIND for folder in _PRESENT)
-}
+KINDS: dict[str, Kind] = {kind.name: kind for kind in (WIRE, CUSTOM, SPHERICAL, GEODESIC, RLSA, PLANAR)}
 
 
 def kind_of(design: Design) -> Kind:

@@ -134,7 +134,9 @@ def _numbers_in(holder: Any, model: type[BaseModel], prefix: str, title: str, wa
                 yield _variable(f"{key}.{name}", name, setting, value.get(name, float(number)), wavelength)
         elif setting.form == "table":
             for row, inner in enumerate(value, start=1):
-                yield from _numbers_in(inner, type(inner), f"{key}.{row}.", f"{own} {row}", wavelength)
+                yield from _numbers_in(
+                    inner, type(inner), f"{key}.{row}.", f"{setting.label.removesuffix('s')} {row}", wavelength
+                )
         elif isinstance(value, BaseModel):
             yield from _numbers_in(value, type(value), f"{key}.", own, wavelength)
         elif setting.model is not None and _starts_by_itself(setting.model):
