@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arraysmith.model.plots import Axis, LinePlot, MapPlot, Plot, SmithPlot
+from arraysmith.model.plots import Axis, LinePlot, MapPlot, Plot, SmithPlot, Stroke
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,13 @@ def read_plot(plot: Plot, x: float, y: float) -> Reading | None:
     if isinstance(plot, SmithPlot):
         return _on_smith(plot, complex(x, y))
     return _on_map(plot, x, y) if isinstance(plot, MapPlot) else _on_lines(plot, x)
+
+
+def read_stroke(plot: LinePlot, stroke: Stroke) -> str:
+    start, stop = (_value(plot.x, round(end, 1)) for end in sorted((stroke.start, stroke.stop)))
+    level = _value(plot.y, round(2 * stroke.level) / 2)
+    what = {"ceiling": f"At most {level}", "floor": f"At least {level}", "erase": "Rub out"}[stroke.sort]
+    return f"{what} from {start} to {stop}"
 
 
 def _value(axis: Axis, value: float) -> str:

@@ -31,7 +31,7 @@ class Balloon:
     over_ground: bool
 
     def centre(self, scene: Scene) -> Reals:
-        return np.mean(scene.bounds(), axis=0) * [1, 1, not self.over_ground]
+        return pattern_centre(scene, self.over_ground)
 
     def surface(self, scene: Scene) -> Surface:
         """Sized and placed to go with the scene."""
@@ -49,6 +49,10 @@ def balloon(pattern: Pattern, peak_db: float, range_db: float = DEFAULT_RANGE_DB
     theta, phi = np.linspace(0, pattern.theta_limit, rows + 1), np.linspace(0, 2 * np.pi, columns + 1)
     levels = pattern.gain_dbi(np.degrees(theta)[:, None], np.degrees(phi))
     return Balloon(theta, phi, levels, (peak_db - range_db, peak_db), pattern.over_ground)
+
+
+def pattern_centre(scene: Scene, over_ground: bool) -> Reals:
+    return np.mean(scene.bounds(), axis=0) * [1, 1, not over_ground]
 
 
 def grid_faces(rows: int, columns: int) -> Indices:

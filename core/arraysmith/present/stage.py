@@ -8,12 +8,15 @@ import pyvista as pv
 from vtkmodules.vtkRenderingCore import vtkCellPicker
 
 from arraysmith.fields.directions import angles
+from arraysmith.fields.layouts import rotation
 from arraysmith.model.constants import Reals
 from arraysmith.model.scene import Arrows, Scene, Surface
 from arraysmith.present import shapes
 from arraysmith.present.palette import Palette
 from arraysmith.present.shading import Colouring, shading
 from arraysmith.present.shapes import VIEWS, Balloon
+
+_MARKER_REACH = 1.1  # over the radius of the pattern
 
 
 class Stage:
@@ -31,6 +34,9 @@ class Stage:
         self._movers: list[Callable[[float], None]] = []
         self._balloon: tuple[Any, Reals] | None = None  # its actor and its centre
         self._framed: Reals = np.zeros((1, 3))
+        self._marker_actors: list[Any] = []
+        self._orbit: tuple[Reals, float] = np.zeros(3), 1.0  # the sphere that the marker moves on
+        self.marker: Reals | None = None
         self.set_palette(palette)
 
     @property
@@ -49,7 +55,8 @@ class Stage:
             self.plotter.remove_scalar_bar(title, render=False)
         self._remove(self._actors)
         self._remove(self._highlights)
-        self.scene, self._bars, self._movers, self._balloon = scene, {}, [], None
+        self._remove(self._marker_actors)
+        self.scene, self._bars, self._movers, self._balloon, self.marker = scene, {}, [], None, None
         if scene is None or scene.is_empty:
             return
         low, high = scene.bounds()
@@ -91,6 +98,40 @@ class Stage:
             for surface in surfaces:
                 self._add(_mesh(surface), self._highlights, color=self.palette.accent, lighting=False, **look)
 
+    def aim(self, direction: tuple[float, float] | None) -> None:
+        """Puts the steering marker at θ and φ in degrees, just outside the pattern, or takes it away."""
+        if direction is None or self.scene is None or self.scene.is_empty:
+            self._remove(self._marker_actors)
+            self.marker = None
+            return
+        if not self._marker_actors:
+            centre = shapes.pattern_centre(self.scene, self.scene.ground)
+            self._orbit = centre, _MARKER_REACH * self.scene.pattern_reach * shapes.scene_size(self.scene)
+            stalk = shapes.tubes(np.array([[[0.0, 0, 0], [0, 0, 1]]]), np.array([0.005]))
+            for mesh in (_mesh(stalk), pv.Sphere(0.05, (0, 0, 1))):
+                self._add(mesh, self._marker_actors, color=self.palette.curves[1], ambient=0.5)
+        (centre, radius), placing = self._orbit, np.eye(4)
+        placing[:3] = np.column_stack([radius * rotation(*np.radians(direction), 0), centre])
+        for actor in self._marker_actors:
+            actor.user_matrix = placing
+        self.marker = centre + placing[:3, 2]
+
+    @property
+    def marker_is_behind(self) -> bool:
+        """Whether it is clearly on the side of its sphere that faces away from the camera."""
+        assert self.marker is not None
+        sight = self.marker - self.plotter.camera.position
+        return bool((self.marker - self._orbit[0]) @ sight > 0.1 * self._orbit[1] * np.linalg.norm(sight))
+
+    def marker_direction_at(self, x: float, y: float, behind: bool) -> Reals:
+        """Toward the point of the marker's sphere at a pixel, or toward the nearest one of its outline."""
+        (centre, radius), eye = self._orbit, np.array(self.plotter.camera.position)
+        point = np.linalg.solve(self._projection(), [*(2 * np.array([x, y]) / self.plotter.window_size - 1), 0, 1])
+        sight = point[:3] / point[3] - eye
+        sight /= np.linalg.norm(sight)
+        nearest = eye - centre - (eye - centre) @ sight * sight
+        return nearest + (1 if behind else -1) * np.sqrt(max(radius**2 - nearest @ nearest, 0)) * sight
+
     def frame(self, view: str | None = None) -> None:
         """Fits the scene to the picture, from one of `VIEWS` or from where the camera stands."""
         camera = self.plotter.camera
@@ -100,7 +141,7 @@ class Stage:
         right = np.cross(camera.up, toward)
         right /= np.linalg.norm(right)
         axes = np.array([right, np.cross(toward, right), toward])
-        seen = self._framed @ axes.T
+        seen = np.vstack([self._framed, *([] if self.marker is None else [self.marker])]) @ axes.T
         middle = (seen.min(axis=0) + seen.max(axis=0)) / 2
         width, height = self.plotter.window_size
         # The colour bars take the picture's right edge.
@@ -113,9 +154,7 @@ class Stage:
 
     def project(self, points: Reals) -> Reals:
         """x and y in pixels from the lower left, and the distance from the camera."""
-        size = np.array(self.plotter.window_size)
-        transform = self.plotter.camera.GetCompositeProjectionTransformMatrix(size[0] / size[1], -1, 1)
-        matrix = pv.array_from_vtkmatrix(transform)
+        size, matrix = np.array(self.plotter.window_size), self._projection()
         seen = points @ matrix[:, :3].T + matrix[:, 3]
         return np.concatenate([(seen[..., :2] / np.maximum(seen[..., 3:], 1e-12) + 1) / 2 * size, seen[..., 3:]], -1)
 
@@ -130,6 +169,10 @@ class Stage:
             return None
         theta, phi = np.degrees(angles(np.array(picker.GetPickPosition()) - self._balloon[1]))
         return float(theta), float(phi)
+
+    def _projection(self) -> Reals:
+        width, height = self.plotter.window_size
+        return pv.array_from_vtkmatrix(self.plotter.camera.GetCompositeProjectionTransformMatrix(width / height, -1, 1))
 
     def _remove(self, actors: list[Any]) -> None:
         while actors:

@@ -11,7 +11,7 @@ from arraysmith.formats.site_table import AnyLayout
 from arraysmith.model.design import Conductivity, Count, Model, Number, Ohms, Sweep, setting
 from arraysmith.model.errors import InputError
 from arraysmith.wire.chassis import Chassis
-from arraysmith.wire.elements import Element
+from arraysmith.wire.elements import Dipole, Element, Monopole
 from arraysmith.wire.ground import FreeSpace, Ground
 from arraysmith.wire.nec.reader import Run, read_runs
 from arraysmith.wire.rows import Load, Source, TransmissionLine, TwoPortNetwork, Wire, WireLoad
@@ -112,6 +112,13 @@ class WireDesign(ArrayDesign):
         if key == GROUP:
             search = {"theta": 90 if not self.ground.present else 60, "phi": (-180, 180), "polarization": "theta"}
             return {"signals": [{"theta": search["theta"], "phi": 60}], "snapshots": 500, **search}
+        if key == "steer":  # broadside, where the element radiates
+            upright = isinstance(self.element, Monopole) or (
+                isinstance(self.element, Dipole) and self.element.axis == "z"
+            )
+            across = getattr(self.layout, "plane", getattr(self.layout, "axis", "xy"))
+            if upright or "z" in across:
+                return {"theta": 90, "phi": 90 if across in ("x", "xz") else 0}
         return super().suggestion(key)
 
     def without_rows(self, key: str, numbers: set[int]) -> dict[str, Any]:

@@ -22,6 +22,7 @@ KIND = Kind(
             "frequency": "300 MHz",
             "element": {"type": "dipole"},
             "layout": {"type": "linear", "count": 4},
+            "steer": {"theta": 90, "phi": 90},
             "source_resistance": 50,
         },
         "Handset": {"frequency": "1.75 GHz", "chassis": _HANDSET, "source_resistance": 50},
@@ -68,6 +69,7 @@ KIND = Kind(
         "envelope_correlation_from_s": "The same from S",
         "directions": "Directions found",
         "methods": "Methods compared",
+        "null_depth": "Shallowest null",
     },
     main_tables=("directions", "methods", "accuracy", "ports", "correlation", "sweep"),
 )

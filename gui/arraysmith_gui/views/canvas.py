@@ -8,15 +8,15 @@ import numpy as np
 from matplotlib.backend_bases import MouseButton
 from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure
-from PySide6.QtCore import QPointF, Qt, QTimer, Signal
+from PySide6.QtCore import QLineF, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from arraysmith.model.plots import Axis, Limits, LinePlot, MapPlot, Plot, SmithPlot
+from arraysmith.model.plots import Axis, Limits, LinePlot, MapPlot, Plot, SmithPlot, Stroke
 from arraysmith.model.progress import Progress
 from arraysmith.present.drawing import draw_plots, plot_file, zoom_axes
 from arraysmith.present.palette import LIGHT, Palette
-from arraysmith.present.readout import read_plot
+from arraysmith.present.readout import read_plot, read_stroke
 from arraysmith_gui.widgets import column, elastic_label
 from arraysmith_gui.workers import Lane
 
@@ -30,6 +30,7 @@ class _Canvas(FigureCanvasQTAgg):
     def __init__(self) -> None:
         super().__init__(Figure())
         self.marks: list[QPointF] = []
+        self.stroke: QLineF | None = None
         self.mark_colour = QColor()
         self.setMinimumSize(300, 150)
 
@@ -40,10 +41,18 @@ class _Canvas(FigureCanvasQTAgg):
             painter.setPen(QPen(self.mark_colour, 1.5))
             for mark in self.marks:
                 painter.drawEllipse(mark, 4, 4)
+            if self.stroke is not None:
+                painter.drawLine(self.stroke)
+
+    def point_of(self, pixel: Any) -> QPointF:
+        return QPointF(pixel[0] / self.device_pixel_ratio, self.height() - pixel[1] / self.device_pixel_ratio)
 
 
 class PlotView(QWidget):
-    """The wheel zooms a rectangular plot, a drag moves it, and a right click shows all of it again."""
+    """The wheel zooms a rectangular plot, a drag moves it, and a right click shows all of it again.
+
+    On a plot that takes strokes, a drag draws a level line instead.
+    """
 
     edit_requested = Signal(object)
 
@@ -108,6 +117,7 @@ class PlotView(QWidget):
 
     def _hint(self) -> str:
         clicks = [plot.click_hint for plot in self.plots if isinstance(plot, MapPlot) and plot.click]
+        clicks += [plot.stroke_hint for plot in self.plots if isinstance(plot, LinePlot) and plot.stroke]
         zooms = any(map(_can_zoom, self.plots))
         return " ".join([self.caption or _HINT, *clicks[:1], *[_ZOOM_HINT][:zooms]])
 
@@ -161,12 +171,22 @@ class PlotView(QWidget):
         if grabbed is None or grabbed[0] >= len(self.plots):
             return
         plot = self.plots[grabbed[0]]
-        if np.abs(grabbed[1] - [event.x, event.y]).sum() > 4:
+        self.canvas.stroke = None
+        self.canvas.update()
+        if isinstance(plot, LinePlot) and plot.stroke:
+            if abs(grabbed[1][0] - event.x) > 4:
+                self.edit_requested.emit(plot.stroke(_stroke(plot, grabbed, event)))
+        elif np.abs(grabbed[1] - [event.x, event.y]).sum() > 4:
             self._pause.start()
         elif isinstance(plot, MapPlot) and plot.click and event.xdata is not None:
             self.edit_requested.emit(plot.click(event.xdata, event.ydata))
 
     def _moved(self, event: Any) -> None:
+        grabbed = self._grabbed if self._grabbed and self._grabbed[0] < len(self.plots) else None
+        if grabbed and isinstance(plot := self.plots[grabbed[0]], LinePlot) and plot.stroke:
+            if event.name == "motion_notify_event":
+                self._show_stroke(plot, _stroke(plot, grabbed, event), grabbed[2].inverted())
+            return
         if self._grabbed is not None and self._grabbed[0] in self._zooms and event.name == "motion_notify_event":
             index, start, to_data = self._grabbed
             self._zoom_to_pixels(index, self.axes[index].bbox.get_points() + start - [event.x, event.y], to_data)
@@ -175,10 +195,28 @@ class PlotView(QWidget):
         if event.name == "motion_notify_event" and (under := self._under(event)) is not None:
             reading = read_plot(self._shown[under], event.xdata, event.ydata)
         self.readout.setText(reading.text if reading else self._hint())
-        ratio, height = self.canvas.device_pixel_ratio, self.canvas.height()
-        pixels = [event.inaxes.transData.transform(point) / ratio for point in reading.points] if reading else []
-        self.canvas.marks = [QPointF(x, height - y) for x, y in pixels]
+        pixels = [event.inaxes.transData.transform(point) for point in reading.points] if reading else []
+        self.canvas.marks = [self.canvas.point_of(pixel) for pixel in pixels]
         self.canvas.update()
+
+    def _show_stroke(self, plot: LinePlot, stroke: Stroke, to_pixels: Any) -> None:
+        start, stop = (
+            self.canvas.point_of(to_pixels.transform((x, stroke.level))) for x in (stroke.start, stroke.stop)
+        )
+        self.canvas.marks, self.canvas.stroke = [], QLineF(start, stop)
+        self.readout.setText(read_stroke(plot, stroke))
+        self.canvas.update()
+
+
+def _stroke(plot: LinePlot, grabbed: tuple[int, Any, Any], event: Any) -> Stroke:
+    """At the height of the press, and as far as the pointer has gone."""
+    _, pressed, to_data = grabbed
+    (start, level), (stop, _) = to_data.transform([pressed, (event.x, event.y)]).tolist()
+    if plot.x.limits:
+        stop = min(max(stop, plot.x.limits[0]), plot.x.limits[1])
+    if "ctrl" in event.modifiers or "cmd" in event.modifiers:
+        return Stroke(start, stop, level, "erase")
+    return Stroke(start, stop, level, "floor" if "shift" in event.modifiers else "ceiling")
 
 
 def _can_zoom(plot: Plot) -> bool:

@@ -3,7 +3,7 @@
 import functools
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -52,6 +52,10 @@ class Viewport(QWidget):
         self._framed: tuple[int | None, str | None] = (None, None)
         self._user_has_moved = False
         self._pressed_at = QPointF()
+        self._highlighted: tuple[int, ...] = ()
+        self._aim: tuple[float, float] | None = None
+        self.take_mouse: Callable[[QMouseEvent], bool] = lambda event: False
+        """Gets each event before the camera does, and says whether it has used it."""
 
         self.view, self.named_pattern = Choice("View", ()), Choice("Pattern", ())
         self.view.activated.connect(self._draw)
@@ -112,6 +116,8 @@ class Viewport(QWidget):
     def show_scene(self, subject: int | None, scene: Scene | None, result: Result | None, summary: str) -> None:
         """`result` is the one that matches the scene. The camera stays put for as long as `subject` is the same."""
         is_new = subject != self.subject
+        if is_new or not self._highlight_holds(scene, result):
+            self.highlight(())
         self.subject, self._main_scene, self._result, self._summary = subject, scene, result, summary
         if result is not None or is_new:
             ports = result.port_count if result else 0
@@ -124,9 +130,31 @@ class Viewport(QWidget):
         self._draw()
 
     def highlight(self, parts: Sequence[int]) -> None:
-        if self.stage is not None:
+        """They stay highlighted when the scene is drawn again."""
+        earlier, self._highlighted = self._highlighted, tuple(parts)
+        if self.stage is not None and (earlier or self._highlighted):
             self.stage.highlight(parts)
             self.interactor.render()
+
+    def aim(self, direction: tuple[float, float] | None) -> None:
+        """Where the steering marker stands, in degrees."""
+        earlier, self._aim = self._aim, direction
+        if self.stage is not None and direction != earlier and self.scene is self._main_scene:
+            self.stage.aim(direction)
+            self.interactor.renderer.ResetCameraClippingRange()
+            self.interactor.render()
+
+    def hold_camera(self) -> None:
+        """Stops the camera from following the size of the scene."""
+        self._user_has_moved = True
+
+    def say(self, text: str) -> None:
+        self.caption.setText(text or self._overview())
+
+    def pixel_of(self, at: QPointF) -> tuple[float, float]:
+        """As the stage counts them."""
+        ratio = self.interactor.devicePixelRatioF()
+        return at.x() * ratio, (self.interactor.height() - at.y()) * ratio
 
     def highlight_key(self, key: str) -> None:
         parts = self.scene.parts if self.scene else ()
@@ -148,6 +176,8 @@ class Viewport(QWidget):
         if isinstance(event, QKeyEvent):
             event.ignore()
             return True  # VTK's own keys switch to wireframe and stereo, or end the program
+        if isinstance(event, QMouseEvent) and self.stage is not None and self.take_mouse(event):
+            return True
         if event.type() == QEvent.Type.Wheel:
             self._user_has_moved = True
         elif event.type() == QEvent.Type.Resize and not self._user_has_moved:
@@ -160,6 +190,16 @@ class Viewport(QWidget):
             elif event.button() == Qt.MouseButton.LeftButton:
                 self._pick(event.position())
         return False
+
+    def _highlight_holds(self, scene: Scene | None, result: Result | None) -> bool:
+        """Not when the parts have other numbers now, nor when the warning that pointed at them is gone."""
+        if scene is None or self._main_scene is None or len(scene.parts) != len(self._main_scene.parts):
+            return False
+        was, still = (
+            each is not None and any(notice.parts == self._highlighted for notice in each.warnings)
+            for each in (self._result, result)
+        )
+        return still or not was or result is None
 
     def _start_vtk(self) -> None:
         from pyvistaqt import QtInteractor  # a second to load, which the start page does not wait for
@@ -193,6 +233,9 @@ class Viewport(QWidget):
         if self.stage is None:
             return
         self.stage.show(*wanted)
+        self.stage.aim(None if view else self._aim)
+        if self._highlighted:
+            self.stage.highlight(self._highlighted)
         if self._framed[0] != self.subject and scene is not None:
             self.frame("Oblique")
         elif self._framed[1] != view or not self._user_has_moved:
@@ -223,8 +266,7 @@ class Viewport(QWidget):
     def _pick(self, at: QPointF) -> None:
         if self.scene is None:
             return
-        ratio = self.interactor.devicePixelRatioF()
-        x, y = at.x() * ratio, (self.interactor.height() - at.y()) * ratio
+        (x, y), ratio = self.pixel_of(at), self.interactor.devicePixelRatioF()
         hit, shown = pick(self.scene, self.stage.project, (x, y), _PICK_PIXELS * ratio), self._patterns.shown
         texts, parts = [hit.reading if hit else self._overview()], []
         if hit is not None and hit.part is not None:
