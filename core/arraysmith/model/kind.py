@@ -48,6 +48,8 @@ class Kind:
     method: str
     """The method and its assumptions in a few sentences, for reports."""
     conversions: tuple[Conversion, ...] = ()
+    derivations: tuple[Conversion, ...] = ()
+    """Make a new design of this kind from one of any kind."""
     writers: Mapping[str, Writer] = field(default_factory=dict)
     """By extension."""
     labels: Mapping[str, str] = field(default_factory=dict)

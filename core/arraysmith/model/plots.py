@@ -30,7 +30,7 @@ class Curve:
     label: str
     x: Reals
     y: Reals
-    style: Literal["line", "dashed", "points", "bars", "marks", "ceiling", "floor"] = "line"
+    style: Literal["line", "dotted-line", "dashed", "points", "bars", "marks", "ceiling", "floor"] = "line"
     """Bars rise from the bottom of the plot. Marks are upright lines at each x, and their y is not used.
 
     A ceiling or a floor is a bound, with the side beyond it shaded. NaN parts its pieces.

@@ -30,6 +30,7 @@ _OVER_MAPS = ("#ff4d4d", "#ffa552", "#e08fdb", "#62aaf7")
 _SMITH_GRID = (0.2, 0.5, 1, 2, 5)
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {"linewidth": 1.6},
+    "dotted-line": {"linewidth": 1.6, "marker": "o", "markersize": 3.5},
     "dashed": {"linewidth": 1.2, "linestyle": "--"},
     "points": {"linestyle": "none", "marker": "o", "markersize": 3.5},
 }
@@ -172,7 +173,7 @@ def _lines(axes: Axes, plot: LinePlot, palette: Palette) -> None:
         axes.margins(x=0)
     if plot.y.limits:
         axes.set_ylim(*plot.y.limits)
-    _legend(axes, palette, beside=False)
+    _legend(axes, palette, beside=sum(bool(curve.label) for curve in plot.curves) > 4)
 
 
 def _polar(axes: Any, plot: LinePlot, palette: Palette) -> None:

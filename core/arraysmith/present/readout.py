@@ -42,9 +42,9 @@ def _on_lines(plot: LinePlot, x: float) -> Reading:
     texts: list[str] = []
     points = []
     for curve in plot.curves:
-        if curve.style in ("marks", "ceiling", "floor") or not len(curve.x):
+        if curve.style in ("marks", "ceiling", "floor") or not np.isfinite(curve.x).any():
             continue
-        nearest = int(np.abs(curve.x - x).argmin())
+        nearest = int(np.nanargmin(np.abs(curve.x - x)))
         at, value = float(curve.x[nearest]), float(curve.y[nearest])
         texts = texts or [f"{plot.x.label} = {_value(plot.x, at)}"]
         if not math.isfinite(value):

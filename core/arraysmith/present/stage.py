@@ -111,7 +111,9 @@ class Stage:
             for mesh in (_mesh(stalk), pv.Sphere(0.05, (0, 0, 1))):
                 self._add(mesh, self._marker_actors, color=self.palette.curves[1], ambient=0.5)
         (centre, radius), placing = self._orbit, np.eye(4)
-        placing[:3] = np.column_stack([radius * rotation(*np.radians(direction), 0), centre])
+        placing[:3] = np.column_stack(
+            [radius * rotation(np.radians(direction[0]), np.radians(direction[1]), 0), centre]
+        )
         for actor in self._marker_actors:
             actor.user_matrix = placing
         self.marker = centre + placing[:3, 2]

@@ -61,7 +61,9 @@ def form_beam(
         strengths = [aim.strength for aim in design.aims]
         channels = channels * (np.exp(-1j * wavenumber * centres @ aims.T) @ strengths) / np.abs(strengths).sum()
         if design.subarrays is not None and design.subarrays.phased:
-            inside *= _phase_steps(np.exp(-1j * wavenumber * (sites.positions - centres[groups]) @ aims[0]), design)
+            inside *= _phase_steps(
+                np.exp(-1j * wavenumber * (sites.positions - centres[groups]) @ aims[0]), design.phase_bits
+            )
     if not np.abs(channels).max() > 1e-12 * np.abs(given).max():
         culprits = ("weights", "weights_file", "thinning", "beams", "subarrays", "taper")
         raise InputError("no element is left with a weight", key=next(key for key in culprits if getattr(design, key)))
@@ -80,7 +82,7 @@ def form_beam(
             channels[is_on] = free
             notices += doubts
 
-    channels = _attenuator_steps(_phase_steps(channels, design), design)
+    channels = quantised(channels, design.phase_bits, design.attenuator_bits, design.attenuator_step_db)
     delayed = design.steer_by == "delay" and design.aims
     leads = -(centres[groups] @ aims[0]) / SPEED_OF_LIGHT if delayed else np.zeros(count)
     return Beam(inside * channels[groups], leads, design.frequency, tuple(notices))
@@ -128,23 +130,24 @@ def _thinned(design: ArrayDesign, amplitudes: Reals) -> Reals:
     return np.sign(amplitudes) * (draws * np.abs(amplitudes).max() < np.abs(amplitudes))
 
 
-def _phase_steps(weights: Complexes, design: ArrayDesign) -> Complexes:
-    if design.phase_bits is None:
-        return weights
-    step = 2 * np.pi / 2**design.phase_bits
-    # Phases that lie half way all go up, whatever their rounding errors.
-    return np.abs(weights) * np.exp(1j * step * np.floor(np.angle(weights) / step + 0.5 + 1e-9))
-
-
-def _attenuator_steps(weights: Complexes, design: ArrayDesign) -> Complexes:
+def quantised(weights: Complexes, phase_bits: int | None, attenuator_bits: int | None, step_db: float) -> Complexes:
     """The strongest weight has no attenuation. One below the attenuators' range gets the most that they give."""
-    if design.attenuator_bits is None:
+    weights = _phase_steps(weights, phase_bits)
+    if attenuator_bits is None or not weights.any():
         return weights
     sizes = np.abs(weights)
     is_on = sizes > 1e-12 * sizes.max()
-    steps = np.round(-20 * np.log10(np.where(is_on, sizes / sizes.max(), 1)) / design.attenuator_step_db)
-    attenuation = design.attenuator_step_db * np.minimum(steps, 2**design.attenuator_bits - 1)
+    steps = np.round(-20 * np.log10(np.where(is_on, sizes / sizes.max(), 1)) / step_db)
+    attenuation = step_db * np.minimum(steps, 2**attenuator_bits - 1)
     return is_on * sizes.max() * 10 ** (-attenuation / 20) * np.exp(1j * np.angle(weights))
+
+
+def _phase_steps(weights: Complexes, bits: int | None) -> Complexes:
+    if bits is None:
+        return weights
+    step = 2 * np.pi / 2**bits
+    # Phases that lie half way all go up, whatever their rounding errors.
+    return np.abs(weights) * np.exp(1j * step * np.floor(np.angle(weights) / step + 0.5 + 1e-9))
 
 
 def _combined(design: ArrayDesign, given: Complexes) -> list[Notice]:
