@@ -142,8 +142,8 @@ def test_a_beam_is_the_same_wherever_it_points(steer, element, greatest):
         radial(*np.radians(steer)), abs=1e-3
     )
     tapered = arraysmith.solve(design.edit({"beam.suppression_db": 30}))
-    # A polarised beam also has the factor (1 + cos θ)/2, and its first sidelobe lies 41° off the axis.
-    lowered = 20 * np.log10((1 + np.cos(np.radians(41))) / 2) if element is HUYGENS else 0
+    # A polarised beam also has the factor (1 + cos θ)/2, and its first sidelobe lies 42° off the axis.
+    lowered = 20 * np.log10((1 + np.cos(np.radians(42))) / 2) if element is HUYGENS else 0
     assert tapered.metrics["sidelobe_db"] == approx(-30 + lowered, abs=0.3)
     assert not tapered.warnings
 

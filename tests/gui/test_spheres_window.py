@@ -1,0 +1,51 @@
+"""Spherical and geodesic arrays in the real window."""
+
+from pytest import approx
+
+
+def show_every_tab_and_view(user):
+    tabs, viewport, result = user.workspace.tabs, user.workspace.viewport, user.standing.result
+    for title, scene in result.views.items():
+        user.pick(viewport.view, title)
+        assert viewport.scene is scene
+    for sheet in result.sheets:
+        tabs.setCurrentWidget(tabs.sheets[sheet.title])
+        user.settle()
+        assert tabs.current_plot.plots == sheet.plots
+
+
+def test_choose_targets_and_follow_the_advice(user):
+    user.new("Spherical modes, sheet of current")
+    user.type("currents", "6")
+    user.settle()
+    assert user.figure("Worst leakage") == "−9.97 dB"
+    assert "Use more currents" in user.standing.warnings[0].text
+    user.type("currents", "4")
+    user.settle()
+    assert "Use at least 6" in user.standing.preview.obstacle.text
+
+    user.type("currents", "")
+    user.pick("layout", "Geodesic")
+    user.pick("method", "least-squares")
+    user.settle()
+    assert user.standing.result.metrics["worst_leakage_db"] < -88
+    show_every_tab_and_view(user)
+
+
+def test_turn_a_phase_mode_into_a_polarised_beam_and_steer_it(user):
+    user.new("Geodesic array, phase mode")
+    assert user.figure("Elements") == "362"
+    user.pick("beam", "Conventional, active cap")
+    user.pick("element.polarization", "rhcp")
+    user.type("steer.theta", "120")
+    user.settle()
+    metrics = user.standing.result.metrics
+    assert metrics["peak_theta_deg"] == approx(120, abs=0.3)
+    assert metrics["axial_ratio_db"] < 0.01
+
+    maps = user.workspace.tabs.sheets["Maps"]
+    maps.edit_requested.emit(maps.plots[0].click(250, 40))
+    user.settle()
+    metrics = user.standing.result.metrics
+    assert (metrics["peak_theta_deg"], metrics["peak_phi_deg"]) == approx((40, 250), abs=0.3)
+    show_every_tab_and_view(user)
