@@ -243,12 +243,21 @@ class Commands(QObject):
             subject = standing.result if conversion.from_result else standing.design
             action = menu.addAction(conversion.title, functools.partial(self._convert, conversion, subject))
             action.setEnabled(conversion.applies(standing.design) and (standing.fresh or not conversion.from_result))
+        for derivation in (each for kind in KINDS.values() for each in kind.derivations):
+            if standing is not None and derivation.applies(standing.design):
+                menu.addAction(derivation.title, functools.partial(self._convert, derivation, standing.design, True))
         if menu.isEmpty():
             menu.addAction("This kind has no conversions").setEnabled(False)
 
-    def _convert(self, conversion: Conversion, subject: object) -> None:
+    def _convert(self, conversion: Conversion, subject: object, beside: bool = False) -> None:
         try:
-            self._window.document.put(conversion.apply(subject), "convert")
+            design = conversion.apply(subject)
+            if beside:
+                self._window.document.add(design)
+            else:
+                self._window.document.put(design, "convert")
+            if beside or design.kind != getattr(subject, "kind", design.kind):
+                self._window.workspace.show_main_page()
         except InputError as error:
             dialogs.show_error(self._window, str(error))
 

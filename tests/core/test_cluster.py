@@ -33,7 +33,15 @@ class Cluster:
 
     def add_worker(self):
         count = len(self.client.nthreads())
-        options = ["--nthreads", 1, "--no-nanny", "--local-directory", self.folder, "--dashboard-address", "127.0.0.1:0"]
+        options = [
+            "--nthreads",
+            1,
+            "--no-nanny",
+            "--local-directory",
+            self.folder,
+            "--dashboard-address",
+            "127.0.0.1:0",
+        ]
         worker = self._start("worker", self.address, *options)
         self.client.wait_for_workers(count + 1, timeout=PATIENCE)
         return worker

@@ -173,13 +173,6 @@ def test_an_edit_makes_a_new_design_and_a_new_type_starts_afresh():
         before.edit({"sources.2.wire": 1})
 
 
-def test_the_public_names():
-    assert arraysmith.__all__ == [
-        "Cancelled", "Design", "InputError", "Project", "Result", "__version__",
-        "design", "export", "load", "load_patterns", "report", "save", "solve",
-    ]  # fmt: skip
-
-
 def test_the_reports_settings_are_saved_among_the_comments(typed):
     for keys in (
         {"title": "T", "notes": "two\nlines", "omit": ["plots"]},

@@ -240,7 +240,9 @@ def test_the_script_runs_and_keeps_awkward_names_as_text(tmp_path, capsys):
 
 def test_saving_a_study_keeps_the_comments_round_it(tmp_path):
     path = tmp_path / "a.toml"
-    path.write_text('format = 1\n[[design]]\nkind = "wire" # mine\nfrequency = 3e8\n[design.element]\ntype = "dipole"\n')
+    path.write_text(
+        'format = 1\n[[design]]\nkind = "wire" # mine\nfrequency = 3e8\n[design.element]\ntype = "dipole"\n'
+    )
     for studies in ([RESONANCE], [RESONANCE, sweep("frequency", "1 GHz", "2 GHz")], [sweep("frequency", 1, 2)], []):
         project = arraysmith.load(path)
         design = project.designs[0].edit({"studies": studies})
