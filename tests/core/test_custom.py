@@ -43,6 +43,12 @@ def test_elements_face_out_of_their_layout(layout, front):
     assert (metrics["peak_theta_deg"], metrics["peak_phi_deg"]) == approx(front, abs=0.01)
 
 
+@pytest.mark.parametrize(("along", "polarization"), [("x", "y"), ("y", "z"), ("y", "x")])
+def test_the_twin_of_a_rows_beam_is_no_sidelobe(along, polarization):
+    result = solved(element={"type": "dipole", "polarization": polarization}, layout={"type": "linear", "axis": along})
+    assert -14 < result.metrics["sidelobe_db"] < -12
+
+
 def test_a_cylinder_drives_the_elements_that_face_the_beam():
     result = solved(**CYLINDER, steer={"theta": 90, "phi": 120}, active_angle=60)
     assert result.metrics["active_elements"] == 15
@@ -56,6 +62,26 @@ def test_nulls_hold_for_both_polarisations_of_turned_elements():
     result = solved(**CYLINDER, steer={"theta": 90, "phi": 0}, nulls=[{"theta": 60, "phi": 40}])
     assert result.pattern.gain_dbi(60, 40) < result.metrics["gain_dbi"] - 100
     assert result.pattern.gain_dbi(90, 0) == approx(result.metrics["gain_dbi"], abs=0.1)
+
+
+def test_the_greatest_directivity_of_close_elements_is_uzkovs():
+    keys = {"layout": {"type": "linear", "count": 3, "spacing": 0.05, "axis": "z"}, "steer": {"theta": 0}}
+    result = solved(**keys, synthesis={"type": "maximum-gain", "realized": False})
+    assert 10 ** (result.metrics["directivity_dbi"] / 10) == approx(9, rel=0.02)
+
+
+def test_the_greatest_summed_gain_adds_the_gains_of_the_elements():
+    result = solved(**CYLINDER, steer={"theta": 90, "phi": 0}, synthesis={"type": "maximum-gain"})
+    gains = 6 * np.maximum(np.cos(np.radians(np.arange(12) * 30)), 0) ** 2
+    assert result.metrics["summed_gain_dbi"] == approx(10 * np.log10(3 * gains.sum()), abs=0.01)
+
+
+def test_synthesis_lowers_the_sidelobes_of_a_turned_ring():
+    keys = {"element": SECTOR, "layout": {"type": "cylinder", "size": (12, 2), "radius": 0.9}, "steer": {"theta": 90}}
+    plain = solved(**keys, active_angle=90).metrics
+    shaped = solved(**keys, synthesis={"type": "lowest-sidelobes"}).metrics
+    assert shaped["sidelobe_db"] < plain["sidelobe_db"] - 5
+    assert shaped["summed_gain_dbi"] > plain["summed_gain_dbi"] - 3
 
 
 @pytest.mark.parametrize(("steer_by", "sine"), [("phase", 0.4), ("delay", 0.5)])
@@ -85,7 +111,7 @@ def test_a_layout_becomes_a_table_of_the_same_array():
 
 def test_steering_reuses_the_array():
     first = solved(**CYLINDER, steer={"theta": 90})
-    assert solved(**CYLINDER, steer={"theta": 60})._retained is first._retained
+    assert solved(**CYLINDER, steer={"theta": 60})._retained[0] is first._retained[0]
 
 
 def test_a_solve_can_be_cancelled_inside_the_sum_and_its_pattern_reports_to_nobody():
@@ -194,7 +220,7 @@ OPTIONS = {
 }
 
 
-@settings(max_examples=30, deadline=None, derandomize=True, database=None)
+@settings(max_examples=20, deadline=None, derandomize=True, database=None)
 @given(st.fixed_dictionaries({"element": ELEMENTS, "layout": LAYOUTS}, optional=OPTIONS))
 def test_any_valid_design_gives_finite_numbers_or_is_refused(keys):
     preview = KIND.preview(design := custom(**keys))

@@ -92,6 +92,18 @@ def test_a_cone_of_data_has_the_directivity_of_that_cone(tmp_path):
     assert result.pattern.gain_dbi(70, 0) < -150
 
 
+def test_part_of_the_sphere_keeps_the_gain_that_its_file_states(tmp_path):
+    """TICRA's cuts hold the field of 4π W, so that its square is the gain: 3 on the axis of a Huygens source."""
+    levels = 3**0.5 * (1 + np.cos(np.radians(np.arange(0, 91, 5)))) / 2
+    cut = "".join(f"{level} 0 0 0\n" for level in levels)
+    (path := tmp_path / "front.cut").write_text(
+        "".join(f"Field\n0 5 19 {phi} 3 1 2\n{cut}" for phi in range(0, 360, 15))
+    )
+    result = solved(element={"type": "file", "file": path, "zero_elsewhere": True}, layout=SINGLE)
+    assert result.metrics["gain_dbi"] == approx(10 * np.log10(3), abs=0.002)
+    assert says(result, "holds 87.5 %")
+
+
 def test_a_lone_cut_is_no_element(tmp_path):
     path = hfss_file(tmp_path / "cut.ffd", (0, 180, 37), (0, 0, 1))
     assert "lone cuts" in refusal(element={"type": "file", "file": path, "zero_elsewhere": True}).reason

@@ -69,7 +69,7 @@ def test_a_large_lattice_has_the_directivity_of_its_area():
     assert result.metrics["directivity_dbi"] == approx(db(4 * np.pi * 400), abs=0.01)
 
 
-@pytest.mark.parametrize("count", [3, 40])  # with the element itself, and with its table
+@pytest.mark.parametrize("count", [1, 40])  # with the element itself, and with its table
 def test_rotated_short_dipoles_radiate_as_their_moments_do(count):
     rows = scattered(count, 1)
     theta, phi = np.radians(THETA), np.radians(PHI)

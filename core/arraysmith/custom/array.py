@@ -22,9 +22,9 @@ from arraysmith.numerics.quadrature import panels
 Field = Callable[[Reals, Reals], tuple[Complexes, Complexes]]
 Pulse = Callable[[], None]
 
-_MOST_UNTABLED = 4  # orientations for which the element itself is evaluated, and not its table
 _LARGE_GROUP = 2000  # elements of one orientation, from which a transform beats the compiled loop
 _DIRECTIONS_A_CALL = 256  # so that the kernel's rows stay in the first cache
+_DIRECTIONS_A_PULSE = 70_000
 _PAIRS_A_TASK = 500_000
 _VALUES_A_BATCH = 200_000
 _MOST_OVERLAP_WORK = 2e11
@@ -38,7 +38,7 @@ def _no_pulse() -> None:
 
 
 def _reads_table(elements: int, orientations: int, reach: float) -> bool:
-    return orientations > _MOST_UNTABLED and elements < _LARGE_GROUP * orientations and reach <= LARGEST_REACH
+    return orientations > 1 and elements < _LARGE_GROUP * orientations and reach <= LARGEST_REACH
 
 
 def distinct_frames(frames: Reals) -> tuple[Reals, Indices]:
@@ -113,9 +113,10 @@ class ElementArray:
         def evaluate(theta: Reals, phi: Reals) -> tuple[Complexes, Complexes]:
             directions, total = radial(theta, phi), np.zeros((2, len(theta)), complex)
             for frame, first, stop in zip(frames, starts, starts[1:], strict=False):
-                pulse()
-                factor = plane_wave_sum(positions[first:stop], columns[first:stop], directions)[:, 0]
-                total += self._rotated(frame[None], theta, phi)[:, 0] * factor
+                for some in (slice(at, at + _DIRECTIONS_A_PULSE) for at in range(0, len(theta), _DIRECTIONS_A_PULSE)):
+                    pulse()
+                    factor = plane_wave_sum(positions[first:stop], columns[first:stop], directions[some])[:, 0]
+                    total[:, some] += self._rotated(frame[None], theta[some], phi[some])[:, 0] * factor
             return total[0], total[1]
 
         return evaluate
@@ -144,19 +145,27 @@ class ElementArray:
         return orientations * (20 + min(elements / orientations / 8, 30))
 
     def _mirror(self, points: Reals) -> Reals | None:
-        """The normal of the elements' plane, if their own pattern is alike on both sides of it."""
+        """The normal of a plane that holds the elements, if their own pattern is alike on both sides of it.
+
+        A row lies in many planes. The twin of its beam is behind the one that the element faces most.
+        """
         if self.radiator.pattern.over_ground:
             return None
-        centred = points - points.mean(axis=0)
-        normal = np.linalg.eigh(centred.T @ centred)[1][:, 0]
-        if np.ptp(centred @ normal) >= _FLAT:
-            return None
+        centred, frames = points - points.mean(axis=0), self.groups[0][:8]
         probes = np.random.default_rng(0).standard_normal((32, 3))
-        one, other = (
-            np.linalg.norm(self._rotated(self.groups[0][:8], *angles(side)), axis=0)
-            for side in (probes, probes - 2 * np.outer(probes @ normal, normal))
-        )
-        return normal if np.abs(one - other).max() < 0.1 * one.max() else None
+
+        def strengths(directions: Reals) -> Reals:
+            return np.linalg.norm(self._rotated(frames, *angles(directions)), axis=0)
+
+        normals = np.vstack([frames[0].T[::-1], np.linalg.eigh(centred.T @ centred)[1][:, 0]])
+        normals = normals[np.ptp(centred @ normals.T, axis=0) < _FLAT]
+        if not len(normals):
+            return None
+        here = strengths(probes)
+        for normal in normals[np.argsort(-strengths(normals)[0].round(3), kind="stable")]:
+            if np.abs(strengths(probes - 2 * np.outer(probes @ normal, normal)) - here).max() < 0.1 * here.max():
+                return normal
+        return None
 
     def _rotated(self, frames: Reals, theta: Reals, phi: Reals) -> Complexes:
         """The element's field in each frame, along the array's θ̂ and φ̂, shaped (2, frames, directions)."""

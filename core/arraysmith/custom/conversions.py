@@ -8,10 +8,11 @@ from arraysmith.custom.design import CustomDesign
 from arraysmith.custom.elements import DeckElement, WireElement
 from arraysmith.custom.placing import place
 from arraysmith.fields.beams import ArrayDesign
-from arraysmith.fields.layouts import Linear, Single
+from arraysmith.fields.layouts import Linear, Single, facing
 from arraysmith.formats.site_table import Orientation, as_table, euler_angles
 from arraysmith.model.errors import InputError
 from arraysmith.model.quantities import Length
+from arraysmith.wire.build import build_antenna
 from arraysmith.wire.design import WireDesign
 from arraysmith.wire.nec.writer import write_deck
 
@@ -22,7 +23,7 @@ _PLAIN_WIRE_KEYS = {"kind", "frequency", "element", "ground", "sweep", "source_r
 def to_table(design: CustomDesign) -> CustomDesign:
     sites = place(design).sites
     _refuse_too_many(len(sites.positions))
-    theta, phi = np.degrees(sites.facing)
+    theta, phi = np.degrees(facing(design.layout))
     orientation = design.orientation or (Orientation(theta=theta, phi=phi) if theta else None)
     if design.sequential is not None:
         raise InputError("follows the layout's rows, which a table has not: switch it off first", key="sequential")
@@ -56,7 +57,8 @@ def array_of(design: WireDesign) -> CustomDesign:
         element = WireElement(shape=design.element, ground=design.ground)
     else:
         element = DeckElement(text=write_deck(design.model_copy(update={"sweep": None})))
-    layout = Linear(count=4, axis="y", spacing=Length(1, "lambda"))
+    width = float(np.ptp(build_antenna(design).ends[..., 1])) / design.wavelength
+    layout = Linear(count=4, axis="y", spacing=Length(round(max(0.6, width + 0.3), 1), "lambda"))
     return CustomDesign(name=f"Array of {design.name}", frequency=design.frequency, element=element, layout=layout)
 
 

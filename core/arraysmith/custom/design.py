@@ -1,5 +1,6 @@
 """The design of kind `custom`: any layout of any one element, without coupling."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field
@@ -8,7 +9,7 @@ from arraysmith.custom.elements import Element
 from arraysmith.doa.design import GROUP, DirectionFinding
 from arraysmith.fields.beams import BEAM_PAGES, ArrayDesign
 from arraysmith.fields.element_patterns import Isotropic
-from arraysmith.fields.layouts import Linear
+from arraysmith.fields.layouts import Linear, facing
 from arraysmith.formats.site_table import AnyLayout, Orientation, fixed_in_metres
 from arraysmith.model.design import Angle, Sweep, setting
 
@@ -77,6 +78,10 @@ class CustomDesign(ArrayDesign):
         return CustomDesign(frequency=self.frequency, element=self.element).at_frequency(hertz).element
 
     def suggestion(self, key: str) -> Any:
+        if key == "orientation":
+            theta, phi = facing(self.layout)
+            return {"theta": math.degrees(theta), "phi": math.degrees(phi)}
         if key == GROUP:
-            return {"signals": [{"theta": 30, "phi": 0}], "snapshots": 500, "theta": (0, 90), "phi": (-180, 180)}
+            wave = {"theta": 45, "phi": 30, "tilt": 20}  # slanted, so that an element of any polarisation receives it
+            return {"signals": [wave], "snapshots": 500, "theta": (0, 90), "phi": (-180, 180)}
         return super().suggestion(key)

@@ -1,6 +1,6 @@
 """The weights of a custom array: the shared beam, and what elements that are turned differently add to it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from arraysmith.fields.element_patterns import ludwig3
 from arraysmith.formats.weights import read_weights
 from arraysmith.model.constants import Complexes, Flags, Reals
 from arraysmith.model.errors import InputError
+from arraysmith.model.pattern import Pattern
 from arraysmith.model.progress import Progress, silent
 
 _NO_FIELD = 1e-9  # of an isotropic element's
@@ -48,8 +49,14 @@ def feed(design: CustomDesign, placing: Placing, array: ElementArray | None, pro
     def accepted() -> Complexes:
         return fixed.conj()[:, None] * array.overlaps(progress) * fixed
 
-    response = Response(fields, accepted, over_ground=array.over_ground)
-    return Feeding(form_beam(design, placing.sites, imported, response, progress, alignment), fixed)
+    def pattern(weights: Complexes) -> Pattern:
+        return replace(array.pattern(weights * fixed), evaluate=array.field(weights * fixed))
+
+    response = Response(fields, accepted, over_ground=array.over_ground, pattern=pattern)
+    beam = form_beam(design, placing.sites, imported, response, progress, alignment)
+    if not beam.weights.any():
+        raise InputError("leave no element with a weight: use fewer, or more elements", key="nulls")
+    return Feeding(beam, fixed)
 
 
 def _active(design: CustomDesign, placing: Placing, aim: Reals) -> Flags:

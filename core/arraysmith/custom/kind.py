@@ -30,7 +30,9 @@ KIND = Kind(
         "The far field is the sum of the elements' fields. Each is one element's pattern, moved to its site and "
         "rotated with its polarisation. Mutual coupling, mismatch and the shading of one element by another are left "
         "out. The directivity comes from integrating that sum, and the gain is the directivity times the element's "
-        "efficiency. The summed gain refers instead to the sum of the powers that the elements would take alone."
+        "efficiency. The gain "
+        "if embedded refers instead to the sum of the powers that the elements would take alone, and holds only for "
+        "a pattern that was found inside such an array."
     ),
     conversions=(
         Conversion(
@@ -44,6 +46,13 @@ KIND = Kind(
             deferred("arraysmith.custom.conversions", "with_coupling"),
         ),
     ),
-    labels={"theta": "θ", "phi": "φ", "active_elements": "Elements on"},
+    derivations=(
+        Conversion(
+            "To the element of a new array",
+            lambda design: design.kind == "wire",
+            deferred("arraysmith.custom.conversions", "array_of"),
+        ),
+    ),
+    labels={"theta": "θ", "phi": "φ", "active_elements": "Elements on", "summed_gain": "Gain, if embedded"},
     main_tables=("directions", "methods", "accuracy", "sweep"),
 )

@@ -9,8 +9,7 @@ from scipy.spatial import KDTree
 
 from arraysmith.custom.array import distinct_frames
 from arraysmith.custom.design import CustomDesign
-from arraysmith.fields.directions import radial
-from arraysmith.fields.layouts import Rectangular, Sites, Triangular, rotation
+from arraysmith.fields.layouts import Rectangular, Sites, Triangular, facing, rotation
 from arraysmith.formats.site_table import MOST_SITES
 from arraysmith.model.constants import Complexes, Indices, Reals
 from arraysmith.model.errors import InputError
@@ -36,7 +35,7 @@ class Placing:
     def front(self) -> Reals:
         """Where an array that is not steered looks."""
         mean = self.frames[:, :, 2].mean(axis=0)
-        return mean / size if (size := np.linalg.norm(mean)) > 1e-6 else radial(*self.sites.facing)
+        return mean / size if (size := np.linalg.norm(mean)) > 1e-6 else np.array([0.0, 0.0, 1.0])
 
     @cached_property
     def orientations(self) -> int:
@@ -69,7 +68,7 @@ def place(design: CustomDesign) -> Placing:
     if np.abs(sites.positions).max() > _FARTHEST * shortest:
         raise InputError(f"must lie within {_FARTHEST:,.0f} wavelengths of the origin", key="layout")
     given = design.orientation
-    theta, phi, roll = np.radians([given.theta, given.phi, given.roll]) if given else (*sites.facing, 0)
+    theta, phi, roll = np.radians([given.theta, given.phi, given.roll]) if given else (*facing(design.layout), 0)
     turns = _quarter_turns(design, count)
     feed_lines = np.array([1, 1j, -1, -1j])[(turns if design.sequential == "lhcp" else -turns) % 4]
     return Placing(sites, sites.rotations @ rotation(theta, phi, roll + np.pi / 2 * np.arange(4))[turns], feed_lines)

@@ -1,11 +1,12 @@
 """Works out an element's far field, and keeps the last few."""
 
 import math
-import threading
-from collections import OrderedDict
+import weakref
+from collections import deque
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
+from pathlib import Path
 
 import numpy as np
 
@@ -29,7 +30,6 @@ LARGEST_RADIUS = 300.0
 
 _SAME_FREQUENCY = 0.005
 _LEAST_COVERED = 1e-3  # of the samples of the sphere
-_MOST_KEPT = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,26 +63,23 @@ class Radiator:
         return bool(self.pattern.gain(np.pi / 2, np.linspace(0, 2 * np.pi, 90)).max() > 1e-6 * self.efficiency)
 
 
-_kept: OrderedDict[Hashable, Radiator] = OrderedDict()
-_lock = threading.Lock()
+# A radiator lives for as long as a result holds it. The last few live on, so that a preview's work is not lost.
+_alive: weakref.WeakValueDictionary[Hashable, Radiator] = weakref.WeakValueDictionary()
+_latest: deque[Radiator] = deque(maxlen=8)
 
 
 def radiator_of(element: Element, frequency: float, progress: Progress = silent) -> Radiator:
     """Raises `InputError` with a key under `element`."""
     key, make = _recipe(element, frequency)
-    with _lock:
-        radiator = _kept.pop(key, None)
-    radiator = radiator or make(progress)
-    with _lock:
-        _kept[key] = radiator
-        while len(_kept) > _MOST_KEPT:
-            _kept.popitem(last=False)
+    if (radiator := _alive.get(key)) is None:
+        radiator = _alive[key] = make(progress)
+        _latest.append(radiator)
     return radiator
 
 
 def is_ready(element: Element, frequency: float) -> bool:
     """Whether `radiator_of` will answer at once."""
-    return _recipe(element, frequency)[0] in _kept
+    return _recipe(element, frequency)[0] in _alive
 
 
 def _recipe(element: Element, frequency: float) -> tuple[Hashable, Callable[[Progress], Radiator]]:
@@ -126,7 +123,7 @@ def _from_file(element: FileElement, frequency: float, progress: Progress) -> Ra
         raise InputError("choose a far-field file", key=f"{KEY}.file")
     progress("Reading the element's pattern", 0)
     try:
-        sets = read_patterns(element.file.path)
+        sets = _read(element.file.path, file_version(element.file.path))
     except InputError as error:
         raise InputError(str(error), key=f"{KEY}.file") from None
     if (element.set or 1) > len(sets):
@@ -144,13 +141,24 @@ def _from_file(element: FileElement, frequency: float, progress: Progress) -> Ra
     pattern = _completed(found, element) if found.coverage else found.pattern
     if not (share := survey(pattern, portion(progress, 0.5, 1)).radiated_share) > 0:
         raise InputError("covers too little of the sphere to be an element", key=f"{KEY}.file")
+    # A stated level is kept, so the power of the directions without data counts as lost. A field that carries more
+    # than its stated power has been remarked on.
+    is_stated = found.level == "gain" or (found.coverage and found.level == "directivity")
+    efficiency = min(share, 1.0) if is_stated else 1.0
     if found.coverage:
-        remarks.append(f"{_covered(found)} Elsewhere the field is taken as zero, which can overstate the directivity.")
-    # Only a stated gain tells of loss, and a field that carries more than its stated power has been remarked on.
-    efficiency = min(share, 1.0) if found.level == "gain" else 1.0
+        effect = "That overstates the gain and the directivity, if the antenna radiates there."
+        if is_stated:
+            effect = f"The data holds {100 * efficiency:.3g} % of the file's power. Gain counts the rest as lost, "
+            effect += "and directivity leaves it out."
+        remarks.append(f"{_covered(found)} Elsewhere the field is taken as zero. {effect}")
     notices = tuple(Notice(f"Element {element.file.path.name}: {text}", f"{KEY}.file") for text in remarks)
     pattern = replace(pattern, power=pattern.power * share / efficiency)
     return Radiator(pattern, efficiency, pattern.electrical_radius + 1, notices=notices)
+
+
+@lru_cache(maxsize=2)
+def _read(path: Path, version: tuple[int, ...]) -> list[PatternFile]:
+    return read_patterns(path)
 
 
 def _covered(found: PatternFile) -> str:

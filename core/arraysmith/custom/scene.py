@@ -36,7 +36,9 @@ class _Parts(Sequence[Part]):
         return Part(f"Element {number}", f"layout.rows.{row}" if row > 0 else "layout")
 
 
-def array_scene(design: CustomDesign, placing: Placing, wires: Rods, weights: Complexes | None = None) -> Scene:
+def array_scene(
+    design: CustomDesign, placing: Placing, wires: Rods, on_ground: bool, weights: Complexes | None = None
+) -> Scene:
     """`wires` are those of one element, in its own axes."""
     element, positions, count = design.element, placing.positions, len(placing.positions)
     parts, numbers = _Parts(design, count), np.arange(count)
@@ -54,11 +56,12 @@ def array_scene(design: CustomDesign, placing: Placing, wires: Rods, weights: Co
     if isinstance(element, IdealDipole):
         wires = _dipole_wires(element, design.wavelength)
     if 0 < count * len(wires.ends) <= _MOST_RODS:
+        ground = on_ground and np.allclose(placing.frames[:, 2, 2], 1) and not positions[:, 2].any()
         if weights is not None and wires.currents is not None:
             currents = np.multiply.outer(weights, wires.currents).reshape(-1, 2)
-            return Scene(parts, rods_of(wires.ends, wires.radii, currents))
+            return Scene(parts, rods_of(wires.ends, wires.radii, currents), ground=ground)
         dots = Dots(copied(wires.ends.mean(axis=(0, 1))), 0.4 * size, paint, numbers)
-        return Scene(parts, rods_of(wires.ends, wires.radii), dots=(dots,))
+        return Scene(parts, rods_of(wires.ends, wires.radii), ground=ground, dots=(dots,))
     if isinstance(element, Isotropic) and element.is_scalar:
         return Scene(parts, dots=(Dots(positions, 0.7 * size, paint, numbers),))
 

@@ -23,6 +23,7 @@ from arraysmith.doa.solve import estimate_seconds, with_directions
 from arraysmith.fields.beams.views import with_beam
 from arraysmith.fields.cuts import uv_sheet
 from arraysmith.fields.figures import key_figures, sampling_notices
+from arraysmith.fields.layouts import Linear
 from arraysmith.fields.lobes import Survey, survey
 from arraysmith.formats.site_table import euler_angles
 from arraysmith.model.constants import SPEED_OF_LIGHT, Complexes
@@ -37,6 +38,7 @@ _MOST_SAMPLES = 3_000_000  # of a survey
 _SECONDS_A_LOOKUP = 2e-8
 _MOST_LOOKUPS = 1e10
 _CANCELLED = 1e-20  # of the elements' own power: rounding noise
+_MOST_RETAINED = 50  # frequencies whose elements are kept for the next solve
 _SWEPT = ("gain_dbi", "directivity_dbi", "peak_theta_deg", "peak_phi_deg", "beamwidth_deg", "sidelobe_db")
 
 # An array lives for as long as a result holds it, so steering reuses its groups, overlaps and manifold.
@@ -48,19 +50,19 @@ def preview(design: CustomDesign) -> Preview:
     try:
         placing = place(design)
         count, element = len(placing.positions), design.element
-        scene, summary = array_scene(design, placing, NO_RODS), f"{count:,} element{'s' * (count > 1)}"
+        scene, summary = array_scene(design, placing, NO_RODS, False), f"{count:,} element{'s' * (count > 1)}"
         notices = [*layout_notices(design, placing), *feed(design, placing, None).beam.notices]
         receiving.check(design, count)
         if isinstance(element, WiredElement) and not is_ready(element, design.frequency):
             alone = preview_alone(element, wire_design(element, design.frequency)[0])
             return Preview(
-                array_scene(design, placing, alone.scene.rods),
+                array_scene(design, placing, alone.scene.rods, alone.scene.ground),
                 tuple(notices),
                 summary,
                 _seconds(design, placing, alone.seconds + _SECONDS_A_LOOKUP * _lookups(design, placing)),
             )
         radiator = radiator_of(element, design.frequency)
-        scene = array_scene(design, placing, radiator.rods)
+        scene = array_scene(design, placing, radiator.rods, radiator.pattern.over_ground)
         seconds = _seconds(design, placing, _SECONDS_A_LOOKUP * _lookups(design, placing, radiator.reach))
         return Preview(scene, (*notices, *radiator.notices), summary, seconds)
     except InputError as error:
@@ -85,17 +87,18 @@ def solve(design: CustomDesign, progress: Progress) -> Result:
         metrics["active_elements"] = driven
     tables = {"elements": _element_table(placing)}
     notices = [*layout_notices(design, placing, array), *radiator.notices, *feeding.beam.notices]
+    retained = [array]
     if design.sweep:
-        tables["sweep"] = _sweep(design, placing, feeding, notices, portion(progress, step, end))
+        tables["sweep"] = _sweep(design, placing, feeding, notices, retained, portion(progress, step, end))
     result = Result(
         design,
         metrics,
         tables,
-        (*notices, *sampling_notices(grid)),
-        array_scene(design, placing, radiator.rods, weights),
+        (*notices, *_sampling_notices(design, grid)),
+        array_scene(design, placing, radiator.rods, radiator.pattern.over_ground, weights),
         grid.pattern,
         _sheets=functools.partial(_sheets, grid, metrics, radiator, tables),
-        _retained=array,
+        _retained=retained,
     )
     result = with_beam(result, placing.positions, weights)
     if (finding := design.direction_finding) is not None:
@@ -142,20 +145,34 @@ def _radiate(array: ElementArray, weights: Complexes, progress: Progress = silen
 
 
 def _sweep(
-    design: CustomDesign, placing: Placing, feeding: Feeding, notices: list[Notice], progress: Progress
+    design: CustomDesign,
+    placing: Placing,
+    feeding: Feeding,
+    notices: list[Notice],
+    retained: list[ElementArray],
+    progress: Progress,
 ) -> Table:
     assert design.sweep is not None
     frequencies, rows, doubts = design.sweep.frequencies(), [], []
     for index, frequency in enumerate(frequencies):
         step = portion(progress, index / len(frequencies), (index + 1) / len(frequencies), "Sweeping the frequency")
         radiator = radiator_of(design.element_at(frequency), frequency, portion(step, 0, 0.2))
-        grid, figures = _radiate(_array(radiator, placing, frequency), feeding.at(frequency), portion(step, 0.2, 1))
+        array = _array(radiator, placing, frequency)
+        if len(frequencies) <= _MOST_RETAINED:
+            retained.append(array)
+        grid, figures = _radiate(array, feeding.at(frequency), portion(step, 0.2, 1))
         doubts += [*radiator.notices, *([] if grid.resolved else sampling_notices(grid))]
         rows.append([figures.get(name, np.nan) for name in _SWEPT])
     # A doubt returns at each frequency with other numbers, so only the first about each key is told.
     fresh = {doubt.key: doubt for doubt in reversed(doubts) if doubt not in notices and "was drawn" not in doubt.text}
     notices += [Notice(f"In the sweep: {doubt.text}", "sweep") for doubt in fresh.values()]
     return {"frequency_hz": np.array(frequencies), **dict(zip(_SWEPT, np.array(rows).T, strict=True))}
+
+
+def _sampling_notices(design: CustomDesign, grid: Survey) -> list[Notice]:
+    is_row = isinstance(design.layout, Linear) and design.layout.axis != "z"
+    hint = " The same row along z gets exact figures." * is_row
+    return [Notice(notice.text + hint, "layout") for notice in sampling_notices(grid)]
 
 
 def _element_table(placing: Placing) -> Table:
@@ -191,5 +208,7 @@ def _seconds(design: CustomDesign, placing: Placing, each: float) -> float:
     count = len(placing.positions)
     seconds = (0.03 + each) * (1 + (design.sweep.points if design.sweep else 0))
     if design.synthesis is not None:
-        seconds += 0.2 + (count / 150) ** 2
+        from arraysmith.fields.beams import synthesis  # slow to import, and seldom needed
+
+        seconds += synthesis.estimate_seconds(design, count)
     return seconds + (estimate_seconds(design.direction_finding, count, 0.05) if design.direction_finding else 0)

@@ -43,8 +43,6 @@ class Sites:
     """For each axis of the aperture: the elements' places from −1 to 1, and how many stand in a row along it."""
     tilts: Reals | float = 0.0
     rolls: Reals | float = 0.0
-    facing: tuple[float, float] = _TOWARD["z"]
-    """θ and φ of the direction out of the layout, for an element that is not rotated."""
     fill: float | None = None
     """The outermost element's distance from the middle over the aperture's edge's. Left out, it follows the rows."""
 
@@ -92,8 +90,7 @@ class Linear(Model):
     def sites(self, wavelength: float, beam_phi: float) -> Sites:
         offsets = _centred(self.count) * self.spacing.metres(wavelength)
         positions = np.outer(offsets, np.eye(3)["xyz".index(self.axis)])
-        facing = _TOWARD["x" if self.axis == "z" else "z"]
-        return Sites(positions, np.zeros(self.count), ((_normalised(offsets), self.count),), facing=facing)
+        return Sites(positions, np.zeros(self.count), ((_normalised(offsets), self.count),))
 
 
 class _Lattice(Model):
@@ -118,9 +115,7 @@ class _Lattice(Model):
         for axis, offsets, spacing in zip(self.plane, (along, across), self.spacing, strict=True):
             positions[:, "xyz".index(axis)] = offsets.ravel() * spacing.metres(wavelength)
         spans = ((_normalised(along.ravel()), self.size[0]), (_normalised(across.ravel()), self.size[1]))
-        return Sites(
-            positions, np.zeros(self.elements), spans, facing=_TOWARD[{"xy": "z", "xz": "y", "yz": "x"}[self.plane]]
-        )
+        return Sites(positions, np.zeros(self.elements), spans)
 
 
 class Rectangular(_Lattice):
@@ -238,11 +233,19 @@ class Cylinder(Model):
         positions = _in_plane(self.radius.metres(wavelength), phi)
         positions[:, 2] = _centred(self.size[1])[ring] * self.spacing.metres(wavelength)
         spans = ((np.sin(phi - beam_phi), self.size[0] // 2 + 1), (_normalised(positions[:, 2]), self.size[1]))
-        return Sites(positions, phi, spans, facing=_TOWARD["x"])
+        return Sites(positions, phi, spans)
 
 
 Layout = Single | Linear | Rectangular | Triangular | Circular | Concentric | Sunflower | Cylinder
 """The generated layouts. `formats.site_table` adds a table of positions to them."""
+
+
+def facing(layout: Model) -> tuple[float, float]:
+    """θ and φ of the direction out of the layout, before a site's own rotation."""
+    if isinstance(layout, _Lattice):
+        return _TOWARD[{"xy": "z", "xz": "y", "yz": "x"}[layout.plane]]
+    is_mast = isinstance(layout, Cylinder) or (isinstance(layout, Linear) and layout.axis == "z")
+    return _TOWARD["x" if is_mast else "z"]
 
 
 def respaced(layout: Model, spacing: float) -> Layout | None:
