@@ -1,15 +1,11 @@
-"""Draws the start page's picture of each example, and the manual's screenshot. Name examples to draw only those."""
+"""Draws the start page's picture of each example. Name examples to draw only those."""
 
-import subprocess
 import sys
-from pathlib import Path
 
 import arraysmith
 from arraysmith.present.pattern_views import PatternChoices, has_pattern_views, pattern_views
 from arraysmith.present.renderer import Shot, render
 from arraysmith.project.examples import examples
-
-SCREENSHOT = Path(__file__).resolve().parents[1] / "docs" / "window.png"
 
 
 def main(names: list[str]) -> None:
@@ -18,9 +14,6 @@ def main(names: list[str]) -> None:
             result = arraysmith.solve(arraysmith.load(example.path).designs[0])
             balloon = pattern_views(result, PatternChoices(range_db=30)).balloon if has_pattern_views(result) else None
             render(Shot(example.picture, result.scene, "magnitude", balloon, (540, 340), bare=True))
-    if not names:
-        command = ["-m", "arraysmith", "open", str(examples()[0].path), "--screenshot", str(SCREENSHOT)]
-        subprocess.run([sys.executable, *command], check=True)
 
 
 if __name__ == "__main__":

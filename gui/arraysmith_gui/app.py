@@ -91,23 +91,27 @@ def _choose_platform(for_screenshot: bool) -> None:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
 
-def _take_screenshot(window: "MainWindow", path: Path) -> None:
-    from PySide6.QtCore import QBuffer
+def settle(window: "MainWindow") -> None:
+    """Turn the event loop until all work is done and on screen."""
     from PySide6.QtWidgets import QApplication
 
-    def settle() -> None:
-        quiet_turns = 0
-        while quiet_turns < 10:
-            QApplication.processEvents()
-            quiet_turns = quiet_turns + 1 if window.workspace.settled else 0
-            time.sleep(0.02)
+    quiet_turns = 0
+    while quiet_turns < 10:
+        QApplication.processEvents()
+        is_quiet = window.workspace.settled and not any(lane.busy for lane in window.stoppable_lanes)
+        quiet_turns = quiet_turns + 1 if is_quiet else 0
+        time.sleep(0.02)
 
-    settle()
+
+def _take_screenshot(window: "MainWindow", path: Path) -> None:
+    from PySide6.QtCore import QBuffer
+
+    settle(window)
     standing = window.solver.standing
     if standing is not None:
         if not standing.fresh and standing.problem is None:
             window.solver.solve()
-        settle()
+        settle(window)
         if standing.problem is not None:
             print(f"warning: {standing.design.name} cannot be solved: {standing.problem}", file=sys.stderr)
     picture = QBuffer()

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from arraysmith.custom.kind import KIND as CUSTOM
+from arraysmith.geodesic.kind import KIND as GEODESIC
 from arraysmith.model.design import Design
 from arraysmith.model.errors import InputError
 from arraysmith.model.interim import Interim, receiving
@@ -10,12 +12,10 @@ from arraysmith.model.kind import Kind
 from arraysmith.model.progress import Progress, silent
 from arraysmith.model.result import Result
 from arraysmith.model.validation import validate
-from arraysmith.wire.kind import KIND as WIRE
-from arraysmith.custom.kind import KIND as CUSTOM
-from arraysmith.sphere.kind import KIND as SPHERICAL
-from arraysmith.geodesic.kind import KIND as GEODESIC
-from arraysmith.rlsa.kind import KIND as RLSA
 from arraysmith.planar.kind import KIND as PLANAR
+from arraysmith.rlsa.kind import KIND as RLSA
+from arraysmith.sphere.kind import KIND as SPHERICAL
+from arraysmith.wire.kind import KIND as WIRE
 
 KINDS: dict[str, Kind] = {kind.name: kind for kind in (WIRE, CUSTOM, SPHERICAL, GEODESIC, RLSA, PLANAR)}
 

@@ -224,4 +224,5 @@ class TableEditor(QWidget):
             place = f"Row {number}, {title.lower()}" if number.isdecimal() else error.key.rpartition(".")[2]
             self.error.setText(sentence(f"{place}: {error.reason}"))
             return False
+        self.follow()
         return True
