@@ -12,7 +12,7 @@ from arraysmith.planar.cell import Cell
 from arraysmith.planar.design import PlanarDesign
 
 _VALUES_A_BATCH = 2_000_000
-_TRANSFORM_FROM = 2e9  # terms
+_TRANSFORM_FROM = 500  # directions
 
 
 def edge_classes(count: int, kept: int) -> Indices:
@@ -59,12 +59,15 @@ class Line:
         return replace(self, weights=np.ones(len(self), complex), classes=np.arange(len(self)))
 
 
+def _pitch(positions: Reals) -> float:
+    return float(positions[-1] - positions[0]) / max(len(positions) - 1, 1)
+
+
 def row_factor(positions: Reals, strengths: Complexes, cosines: Reals) -> Complexes:
     """Σₙ strengths[:, n] e^(j cosine positions[n]) for evenly spaced positions, shaped (rows, directions)."""
-    if len(positions) * len(cosines) < 20_000 or len(positions) == 1:
+    if len(positions) * len(cosines) < 20_000 or len(positions) < 4:
         return strengths @ np.exp(1j * np.outer(positions, cosines))
-    pitch = (positions[-1] - positions[0]) / (len(positions) - 1)
-    sums = series_at(strengths, [pitch * cosines])
+    sums = series_at(strengths, [_pitch(positions) * cosines], digits=11)
     return sums * np.exp(1j * cosines * positions[len(positions) // 2])
 
 
@@ -106,7 +109,7 @@ class Aperture:
     def sums(self, u: Reals, v: Reals) -> Complexes:
         """(directions, unknowns): the array factor of each unknown."""
         (x, y), (unknowns, rows, columns) = self.lines, self.table.shape
-        if self.is_whole and len(u) * self.table.size > _TRANSFORM_FROM and min(rows, columns) > 1:
+        if self.is_whole and len(u) >= _TRANSFORM_FROM:
             return self._transformed(u, v)
         sums = np.empty((len(u), unknowns), complex)
         batch = max(1, _VALUES_A_BATCH // max(unknowns * rows, columns))
@@ -128,8 +131,9 @@ class Aperture:
     def _transformed(self, u: Reals, v: Reals) -> Complexes:
         x, y = (line.positions for line in self.lines)
         weights = np.outer(*(line.weights for line in self.lines))
-        steps = (x[1] - x[0]) * u, (y[1] - y[0]) * v
-        sums = np.array([series_at(part * weights, steps, digits=9) for part in self.table])
+        steps = _pitch(x) * u, _pitch(y) * v
+        parts = np.array_split(self.table, min(math.ceil(4 * self.table.size / _VALUES_A_BATCH), len(self.table)))
+        sums = np.concatenate([series_at(part * weights, steps, digits=9) for part in parts])
         return (sums * np.exp(1j * (u * x[len(x) // 2] + v * y[len(y) // 2]))).T
 
 

@@ -12,9 +12,9 @@ from scipy.linalg import block_diag
 from scipy.sparse import csr_array
 
 from arraysmith.model.constants import Complexes, Reals
-from arraysmith.model.pattern import Pattern
 from arraysmith.numerics.compiled import in_parallel
 from arraysmith.numerics.lattice import Tick
+from arraysmith.planar.arms import Arm, arm_fields, arm_of
 from arraysmith.planar.design import CrossedDipole, PlanarDesign
 from arraysmith.wire.antenna import Antenna
 from arraysmith.wire.build import build_antenna
@@ -24,7 +24,6 @@ from arraysmith.wire.mom.fill import Medium
 from arraysmith.wire.mom.integrals import X, Y, piece_table
 from arraysmith.wire.mom.loading import gap_matrix
 from arraysmith.wire.mom.mesh import LONGEST_PIECE, Mesh, build_mesh
-from arraysmith.wire.mom.radiation import far_field
 from arraysmith.wire.topology import connect
 
 _NODES_A_PANEL = 12
@@ -79,11 +78,12 @@ class Cell:
 
     def fields(self, theta: Reals, phi: Reals) -> Complexes:
         """(θ and φ components, directions, unknowns): the far field of each unknown."""
-        return np.moveaxis(np.array([pattern.evaluate(theta, phi) for pattern in self._patterns]), 0, -1)
+        return arm_fields(self._radiators, theta, phi, self.medium.ground.present)
 
     @cached_property
-    def _patterns(self) -> list[Pattern]:
-        return [far_field(self.mesh, self.medium, column.astype(complex), 1e-30) for column in self.basis.T]
+    def _radiators(self) -> list[Arm]:
+        bases = zip(self.arms, np.hsplit(self.basis, len(self.arms)), strict=True)
+        return [arm_of(self.mesh, self.medium.wavenumber, "xyz".index(arm), basis) for arm, basis in bases]
 
     def coupling(self, size: tuple[int, int], tick: Tick) -> Callable[[int, int], Complexes]:
         """The entries that `lattice.toeplitz` takes.

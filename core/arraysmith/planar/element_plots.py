@@ -77,11 +77,11 @@ def _span(limits: Limits, count: int) -> Span:
 
 
 def coupling_sheet(design: PlanarDesign, small: Prepared, response: Response) -> Sheet:
-    """`small` is the fault-free array by IEM, whose table is the small array's, and `response` that of its centre."""
+    """`small` has solved the small array with its coupling, and `response` is that of its centre."""
     cell, (ix, iy) = small.cell, response.place
     mutuals = np.einsum("pnxy,nq->xyqp", response.currents, cell.gaps)
     weights = np.outer(*small.small_weights)
-    flowing = np.moveaxis(small.perfect.table * weights, 0, -1) @ cell.gaps
+    flowing = np.moveaxis(small.small_currents, 0, -1) @ cell.gaps
     voltages = weights[ix, iy] * fault_voltages(cell, mutuals[ix, iy], flowing[ix, iy] / weights[ix, iy])
     spans = [
         (max(-at, -_DEVIATION_REACH), min(n - 1 - at, _DEVIATION_REACH))

@@ -113,6 +113,11 @@ class Prepared:
     def small_weights(self) -> list[Complexes]:
         return extension.small_lines(self.lines, self.cosines, self.array)
 
+    @property
+    def small_currents(self) -> Complexes:
+        """(unknowns, nx, ny): the solution of `array` without faults. The method must be a coupled one."""
+        return self.perfect.table if self.method == "full-wave" else self.perfect.table * np.outer(*self.small_weights)
+
     def draw(self, design: PlanarDesign, trial: int = 0, ratio: float | None = None) -> Draw:
         x, y = (-cosine * line.positions for cosine, line in zip(self.cosines, self.lines, strict=True))
         return draw_of(design, (x, y), trial, ratio)

@@ -23,7 +23,7 @@ from arraysmith.planar.beam import Beam, Cut, beam_figures, field_power
 from arraysmith.planar.design import PlanarDesign
 from arraysmith.planar.faults import Draw
 from arraysmith.planar.fullwave import TOLERANCE, Convergence
-from arraysmith.planar.methods import Currents, Prepared, cell_of, central_response, prepare
+from arraysmith.planar.methods import Currents, Prepared, cell_of, central_response, prepare, small_size
 from arraysmith.planar.planning import check_geometry, choose_method, design_notices
 from arraysmith.planar.study import Study, run_trials
 from arraysmith.planar.trials import POINTING, Experiment
@@ -52,7 +52,9 @@ class _Solved:
         design, prepared, metrics = self.design, self.prepared, self.metrics
         peak = radial(*np.radians([metrics["peak_theta_deg"], metrics["peak_phi_deg"]]))[:2]
         coherence, top = 10 ** (metrics["relative_gain_db"] / 10), metrics["gain_dbi"]
-        small, central = prepare(design, "iem", silent), central_response(design, silent)
+        small, central = prepared, central_response(design, silent)
+        if prepared.method == "uncoupled" or prepared.array.size != small_size(design):
+            small = prepare(design, "iem", silent)
         self.retained.extend([small, central])
         return (
             *([beam_plots.cut_sheet(self.cuts, top)] if self.cuts else []),
