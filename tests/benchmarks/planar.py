@@ -30,6 +30,22 @@ def solving(side, method, ratio):
     return prepare
 
 
+def steering(size, **keys):
+    def prepare():
+        import arraysmith
+
+        results = [arraysmith.solve(arraysmith.design(**SOLAR, size=size, **keys))]
+
+        def job():
+            design = results[-1].design
+            results.append(arraysmith.solve(design.edit({"steer.theta": design.steer.theta + 1})))
+            return {}
+
+        return job
+
+    return prepare
+
+
 def further_trials():
     import arraysmith
     from arraysmith.model.progress import silent
@@ -61,7 +77,13 @@ TARGETS = {  # the job, LUs and megabytes
     "10,000 × 10,000 IEM/LAC, 1 % faults": (solving(10_000, "iem-lac", 0.01), 5, 1000),
     TRIAL: (further_trials, 0.02, 1000),
 }
-JOBS = {name: job for name, (job, _, _) in TARGETS.items()}
+JOBS = {
+    "24 × 24 full-wave": solving(24, "full-wave", 0),
+    "76 × 76 full-wave": solving(76, "full-wave", 0),
+    **{name: job for name, (job, _, _) in TARGETS.items()},
+    "Steering 16 × 16 planar dipoles": steering((16, 16), element={"type": "dipole"}),
+    "Steering 10,000 × 10,000, 1 % faults": steering((10_000, 10_000), faults={"ratio": 0.01}),
+}
 
 
 def verdicts(results):

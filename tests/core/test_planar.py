@@ -1,8 +1,8 @@
 """The kind `planar`: its lattice products, draws, streams, plots, trials and refusals."""
 
 import json
+import sys
 import tracemalloc
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -21,7 +21,8 @@ from support.planar import impedances, planar, sheet, solved
 
 IMPAIRED = {
     "faults": {"ratio": 0.15, "open": [[0, 0]], "short": [[1, 0]]},
-    "errors": {"phase": 10, "amplitude_db": 0.5, "bits": 4},
+    "errors": {"phase": 10, "amplitude_db": 0.5},
+    "phase_bits": 4,
 }
 
 
@@ -206,6 +207,16 @@ def test_the_smallest_and_thinnest_arrays_give_whole_results(size, method):
     assert peak >= result.pattern.gain_dbi(np.linspace(0, 30, 61)[:, None], np.arange(0, 360, 5)).max() - 1e-3
 
 
+def test_a_long_arrays_fan_beam_has_its_true_top_and_widths():
+    result = solved((20_000, 3), method="iem", small_array=9, steer={"theta": 14, "phi": 90}, taper={"type": "uniform"})
+    metrics, theta = result.metrics, np.linspace(-10, 35, 901)
+    gains = result.pattern.gain_dbi(theta, 90)
+    assert metrics["peak_theta_deg"] == pytest.approx(theta[gains.argmax()], abs=0.03)
+    assert metrics["gain_dbi"] == pytest.approx(gains.max(), abs=1e-3)
+    assert metrics["beamwidth_theta_deg"] == pytest.approx(np.ptp(theta[gains > gains.max() - 3.0103]), abs=0.1)
+    assert metrics["beamwidth_phi_deg"] == pytest.approx(np.degrees(0.8859 / 15_000), rel=2e-3)
+
+
 def test_the_peak_is_a_grating_lobe_where_that_is_stronger():
     result = solved((400, 400), method="iem", spacing="0.9 lambda", steer={"theta": 60}, element={"type": "dipole"})
     expected = np.degrees(np.arcsin(1 / 0.9 - np.sin(np.radians(60))))
@@ -228,7 +239,9 @@ def test_an_iteration_that_does_not_converge_says_so(monkeypatch):
     ("keys", "key"),
     [
         ({"small_array": 8, "ground": {"type": "free-space"}, "steer": {"theta": 19}}, "small_array"),
-        ({"faults": {"ratio": 0.5}}, "faults.ratio"),
+        ({"faults": {"ratio": 0.5}, "small_array": 12}, "faults.ratio"),
+        ({"taper": {"type": "chebyshev", "suppression_db": 15}, "small_array": 12}, "taper"),
+        ({"taper": {"type": "gaussian", "edge_db": 60}, "small_array": 30}, "method"),
         ({"element": {"type": "dipole", "radius": "0.02 lambda"}}, "element"),
     ],
 )
@@ -236,14 +249,41 @@ def test_a_design_beyond_a_methods_reach_is_warned_of(keys, key):
     assert key in [notice.key for notice in solved((40, 40), method="iem-lac", **keys).warnings]
 
 
-def test_steering_and_faults_reuse_the_matrix():
-    first = solved((6, 5))
-    second = arraysmith.solve(first.design.edit({"steer.theta": 5, "faults.ratio": 0.1}))
-    assert first._retained.prepared.array is second._retained.prepared.array
+@pytest.mark.parametrize(("size", "method", "solves"), [((6, 5), "full-wave", 2), ((9, 40), "iem-lac", 1)])
+def test_an_edit_redoes_only_what_it_must(size, method, solves, monkeypatch):
+    """Full-wave solves the array with and without its faults. IEM/LAC solves the small array, and only for a beam."""
+    results, done = [solved(size, method=method, small_array=9, faults={"ratio": 0.1})], []
+    assert results[0].sheets
+    solve = fullwave.FiniteArray.solve
+    monkeypatch.setattr(fullwave.FiniteArray, "solve", lambda *given: done.append(1) or solve(*given))
+    monkeypatch.setattr(methods, "build_array", None)
+    for changes, expected in [
+        ({"steer.theta": 5}, solves),
+        ({"taper": {"type": "kaiser"}}, solves),
+        ({"faults.open": [[1, 1]]}, solves - 1),
+        ({"phase_bits": 4}, solves - 1),
+    ]:
+        done.clear()
+        results.append(arraysmith.solve(results[-1].design.edit(changes)))
+        assert results[-1].sheets
+        del results[0]  # as the window does
+        assert len(done) == expected
+
+
+def test_a_beam_pulled_just_past_zero_azimuth_does_not_read_360():
+    assert solved((60, 60), steer={"theta": 10, "phi": -0.2}).metrics["peak_phi_deg"] == pytest.approx(-0.2, abs=0.02)
+    assert solved((8, 8), steer={"theta": 10, "phi": -90}).metrics["peak_phi_deg"] == pytest.approx(270, abs=1)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux holds a process to this limit")
+def test_a_limit_on_the_process_counts_as_the_computers_memory(monkeypatch):
+    monkeypatch.setattr("resource.getrlimit", lambda which: (4e9, 4e9))
+    obstacle = planning.preview(planar((800, 800), method="full-wave")).obstacle
+    assert "can give 2.0 GB" in obstacle.text
 
 
 def test_a_job_that_cannot_fit_is_refused_before_it_allocates(monkeypatch):
-    monkeypatch.setattr(planning.psutil, "virtual_memory", lambda: SimpleNamespace(total=4e9))
+    monkeypatch.setattr(planning, "allowed_bytes", lambda: 3.2e9)
     design = planar((1000, 1000), method="full-wave")
     tracemalloc.start()
     with pytest.raises(InputError, match=r"method: .* about \d\.\d GB, .* 3\.2 GB\. The method iem-lac would fit"):

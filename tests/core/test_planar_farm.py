@@ -1,7 +1,6 @@
 """Fault trials on a cluster, for which a farm in this process stands in."""
 
 import pickle
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,7 +11,7 @@ from arraysmith.model.errors import Cancelled
 from arraysmith.planar import methods, planning, study
 from support.planar import planar, sheet
 
-IMPAIRED = {"faults": {"open": [[0, 0]]}, "errors": {"phase": 10, "bits": 5}, "small_array": 9}
+IMPAIRED = {"faults": {"open": [[0, 0]]}, "errors": {"phase": 10}, "phase_bits": 5, "small_array": 9}
 
 
 class ShuffledFarm:
@@ -71,6 +70,6 @@ def test_a_worker_follows_a_new_design_and_refuses_one_that_it_cannot_hold(monke
     design = planar((8, 8), method="iem", trials={"count": 2, "ratios": [0.2]})
     first, second = (study.run_batch(each, range(2))[0] for each in (design, design.edit({"faults.seed": 2})))
     assert (first != second).any()
-    monkeypatch.setattr(planning.psutil, "virtual_memory", lambda: SimpleNamespace(total=4e9))
+    monkeypatch.setattr(planning, "allowed_bytes", lambda: 3.2e9)
     with pytest.raises(arraysmith.InputError, match="iem-lac would fit"):
         study.run_batch(design.edit({"size": [1000, 1000], "method": "full-wave"}), range(1))

@@ -46,7 +46,7 @@ def test_zooming_into_a_large_array_and_clicking_an_element_faults_it(user, qtbo
 
 def test_curves_grow_while_trials_run_and_stopping_keeps_them(user, tmp_path):
     opened(user, tmp_path, 30, 'method = "iem-lac"\ntrials = { count = 2, ratios = [0.05] }')
-    user.type("trials.count", "1000000")
+    user.type("trials.count", "100000")
     user.commands.solve.trigger()
 
     def done():
@@ -58,5 +58,5 @@ def test_curves_grow_while_trials_run_and_stopping_keeps_them(user, tmp_path):
     user.wait_until(lambda: done() > first)
     user.click(user.window.status.cancel)
     user.settle()
-    assert first < done() < 1_000_000
+    assert first < done() < 100_000
     assert len(shown_sheet(user, "Trials").plots[0].curves[0].x) > 2

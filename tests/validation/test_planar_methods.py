@@ -41,8 +41,8 @@ def by_dense_solver(design):
         else:
             feeds.append(replace(feed, value=feed.value * weight, impedance=design.source_resistance))
             working[*at, number] = number
-    antenna, medium = replace(antenna, feeds=tuple(feeds)), Medium(k, design.ground)
-    structure = solve_structure(antenna, connect(antenna, design.ground), medium, 50, silent)
+    antenna, medium = replace(antenna, feeds=tuple(feeds)), Medium(k, design.wire_ground)
+    structure = solve_structure(antenna, connect(antenna, design.wire_ground), medium, 50, silent)
     state, order = structure.drive(antenna.feeds), [working[key] for key in sorted(working)]
     pattern = far_field(structure.mesh, medium, state.coefficients, state.accepted_power)
     return state.port_voltages[order] / state.port_currents[order], pattern
@@ -84,7 +84,7 @@ def test_interpolated_couplings_equal_integrated_ones(height):
 
 @pytest.mark.parametrize(
     "keys",
-    [{}, {"ground": FREE}, {"errors": {"phase": 20, "amplitude_db": 1, "bits": 3}}, {"method": "uncoupled"}],
+    [{}, {"ground": FREE}, {"errors": {"phase": 20, "amplitude_db": 1}, "phase_bits": 3}, {"method": "uncoupled"}],
 )
 def test_directivity_from_power_equals_the_integral_of_the_pattern(keys):
     result = solved((7, 6), faults=FAULTS, **keys)
@@ -93,12 +93,12 @@ def test_directivity_from_power_equals_the_integral_of_the_pattern(keys):
 
 
 def test_lac_is_within_one_percent_of_full_wave_and_closer_than_iem():
-    errors = {}
+    errors, results = {}, {}  # kept, so that the second draw reuses the matrices
     for seed in (1, 2):
         design = planar((200, 200), faults={"ratio": 0.1, "seed": seed})  # the paper's comparison
         fields = {}
         for method in ("full-wave", "iem-lac", "iem"):
-            result = arraysmith.solve(design.edit({"method": method}))
+            result = results[method] = arraysmith.solve(design.edit({"method": method}))
             resistances = sheet(result, "Match").plots[0].values
             fields[method] = np.linalg.norm(result.pattern.field(10, 0)), resistances[np.isfinite(resistances)]
         for method in ("iem-lac", "iem"):
@@ -173,7 +173,7 @@ def test_uncoupled_trials_follow_the_rice_law(errors):
 
 
 def test_rounded_phases_cost_what_the_sinc_law_says():
-    result = solved((700, 500), method="uncoupled", errors={"bits": 3}, steer={"theta": 11, "phi": 27})
+    result = solved((700, 500), method="uncoupled", phase_bits=3, steer={"theta": 11, "phi": 27})
     assert result.metrics["relative_gain_db"] == pytest.approx(20 * np.log10(np.sinc(1 / 8)), abs=0.002)
 
 

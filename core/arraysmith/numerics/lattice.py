@@ -12,7 +12,7 @@ import numpy as np
 from scipy import fft
 
 from arraysmith.model.constants import Complexes, Reals
-from arraysmith.numerics.compiled import core_count, in_parallel, kernel
+from arraysmith.numerics.compiled import in_parallel, kernel
 
 Tick = Callable[[float], None]
 
@@ -31,8 +31,15 @@ class Convolution:
         functions, nx, ny = vector.shape
         across, along = self.periods
         rows = max(1, _VALUES_A_TASK // (functions * along))
-        workers = core_count() if across > 4 * rows else 1
-        work = fft.fft(vector, across, axis=1, workers=workers)
+        work, answer = np.zeros((functions, across, ny), complex), np.empty(vector.shape, complex)
+        groups = [slice(n, n + 1) for n in range(functions)] if across > 4 * rows else [slice(None)]
+
+        def forth(some: slice) -> None:
+            work[some, :nx] = vector[some]
+            work[some] = fft.fft(work[some], axis=1, overwrite_x=True)
+
+        def back(some: slice) -> None:
+            answer[some] = fft.ifft(work[some], axis=1, overwrite_x=True)[:, :nx]
 
         # The second transform, the product and its inverse take a few rows at a time, which stay in the cache.
         def convolve(first: int) -> None:
@@ -41,8 +48,10 @@ class Convolution:
             multiply(self.spectrum, self.parities, first, across, waves, product)
             work[:, first : first + rows] = fft.ifft(product, axis=2, overwrite_x=True)[..., :ny]
 
+        in_parallel(forth, groups, tick)
         in_parallel(convolve, range(0, across, rows), tick)
-        return np.ascontiguousarray(fft.ifft(work, axis=1, overwrite_x=True, workers=workers)[:, :nx])
+        in_parallel(back, groups, tick)
+        return answer
 
 
 def toeplitz(

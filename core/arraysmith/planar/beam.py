@@ -21,6 +21,8 @@ _LARGEST_SURVEYED = 115.0  # radians from the centre to a corner: 35 × 35 eleme
 _SAMPLES_A_LOBE = 8
 _SHORT_ROW = 40  # elements, up to which the element's pattern pulls the beam too far for a climb to follow
 _MOST_CHECKED_LOBES = 16
+_FAN = 8  # the ratio of a beam's widths
+_PAST_ZERO = 0.5  # degrees
 
 
 def direction_angles(u: Reals, v: Reals) -> tuple[Reals, Reals]:
@@ -33,15 +35,16 @@ def field_power(cell: Cell, u: Reals, v: Reals, sums: Complexes) -> Reals:
     return (abs((cell.fields(*direction_angles(u, v)) * sums).sum(axis=-1)) ** 2).sum(axis=0)
 
 
-def lobe_tops(line: Line, strengths: Complexes, edges: Reals) -> tuple[Reals, Complexes]:
+def lobe_tops(line: Line, strengths: Complexes, edges: Reals, tick: Tick = idle) -> tuple[Reals, Complexes]:
     """Between each two `edges`, the cosine at which rows of `strengths` radiate most, and their array factors there.
 
     A plot of these shows every lobe at its true height, where plain samples would miss most lobes and alias the rest.
     """
-    samples = math.ceil(_SAMPLES_A_LOBE * np.diff(edges).max() / line.lobe)
+    samples = max(math.ceil(_SAMPLES_A_LOBE * np.diff(edges).max() / line.lobe), 1)
     cosines = edges[:-1, None] + np.diff(edges)[:, None] * (np.arange(samples) + 0.5) / samples
     tops, factors = [], []
     for some in np.array_split(cosines, min(math.ceil(cosines.size / 200_000), len(cosines))):
+        tick(0)
         sums = row_factor(line.positions, strengths, some.ravel()).reshape(len(strengths), *some.shape)
         best = np.arange(len(some)), (abs(sums) ** 2).sum(axis=0).argmax(axis=1)
         tops.append(some[best])
@@ -98,13 +101,13 @@ class Cut:
     def horizon(self) -> float:
         return math.sqrt(max(1 - self.through[1 - self.axis] ** 2, 0))
 
-    def envelope(self, edges: Reals) -> tuple[Reals, Reals]:
+    def envelope(self, edges: Reals, tick: Tick = idle) -> tuple[Reals, Reals]:
         """The cosine and the gain of the highest point between each two `edges`."""
-        cosines, sums = lobe_tops(self.line, self.strengths, edges)
+        cosines, sums = lobe_tops(self.line, self.strengths, edges, tick)
         both = [cosines, np.full(len(cosines), self.through[1 - self.axis])]
         return cosines, self.beam.to_gain * field_power(self.beam.cell, both[self.axis], both[1 - self.axis], sums)
 
-    def highest_sidelobe(self) -> float:
+    def highest_sidelobe(self, tick: Tick) -> float:
         """The gain of the highest point beyond the first dip on each side of `through`, or 0."""
         centre, lobe, highest = self.through[self.axis], self.line.lobe, 0.0
         for side in (-1, 1):
@@ -112,13 +115,13 @@ class Cut:
             if room < lobe / 4:
                 continue
             near = min(room, 60 * lobe)
-            cosines, gains = self.envelope(np.sort(centre + side * np.linspace(0, near, 961)))
+            cosines, gains = self.envelope(np.sort(centre + side * np.linspace(0, near, 961)), tick)
             cosines, gains = cosines[::side], gains[::side]
             dips = np.flatnonzero((np.diff(gains) > 0) & (gains[:-1] < gains[0] / 2))
             beyond = slice(dips[0] if len(dips) else len(gains), None)
             cosines, gains = cosines[beyond], gains[beyond]
             if room > near:
-                far = self.envelope(np.sort(centre + side * np.linspace(near, room, 1001)))
+                far = self.envelope(np.sort(centre + side * np.linspace(near, room, 1001)), tick)
                 cosines, gains = np.append(cosines, far[0]), np.append(gains, far[1])
             if len(gains):
                 edges = np.clip(cosines[gains.argmax()] + np.array([-1, 1]) * lobe / 8, -self.horizon, self.horizon)
@@ -130,13 +133,15 @@ def beam_figures(beam: Beam, steered: Reals, progress: Progress) -> tuple[dict[s
     """The key figures but for the directivity. A pattern too fine for a grid also gets its two cuts."""
     if not beam.pattern().too_fine:
         figures = key_figures(survey(beam.pattern(), progress))
-        return {name: value for name, value in figures.items() if name != "directivity_dbi"}, ()
+        del figures["directivity_dbi"]
+        return figures | {"peak_phi_deg": _azimuth(figures["peak_phi_deg"])}, ()
 
     def ticks(start: float, stop: float) -> Tick:
         step = portion(progress, start, stop)
         return lambda done: step("Finding the beam", done)
 
     lobes = _main_lobes(beam, steered)
+    lobes[0] = _along_ridge(beam, lobes[0])
     parts = [beam.currents.aperture]
     if departures := beam.currents.departures:
         parts.append(departures.near(lobes[0, 0], lobes[0, 1], ticks(0, 0.3)))
@@ -154,15 +159,19 @@ def beam_figures(beam: Beam, steered: Reals, progress: Progress) -> tuple[dict[s
     figures = {
         "gain_dbi": float(decibels(gain)),
         "peak_theta_deg": round(math.degrees(theta), 7),
-        "peak_phi_deg": round(math.degrees(phi), 5) % 360,
+        "peak_phi_deg": _azimuth(math.degrees(phi)),
     }
     axes = {"beamwidth_theta_deg": theta_hat(theta, phi), "beamwidth_phi_deg": phi_hat(phi)}
-    widths = {name: beamwidth(nearby, peak, along, gain) for name, along in axes.items()}
+    widths = {}
+    for name, along in axes.items():  # the search's steps suit the array's extent in that plane
+        reach = sum(abs(along[axis]) * line.positions[-1] for axis, line in enumerate(beam.lines)) + beam.cell.extent
+        bend = math.sqrt(nearby.electrical_radius)  # a great circle curves away from a narrow ridge
+        widths[name] = beamwidth(replace(nearby, electrical_radius=max(reach, bend)), peak, along, gain)
     if existing := {name: math.degrees(width) for name, width in widths.items() if width is not None}:
         figures |= {"beamwidth_deg": min(existing.values()), **existing}
 
     cuts = beam.cut(0, peak[:2], ticks(0.3, 0.6)), beam.cut(1, peak[:2], ticks(0.6, 0.9))
-    sidelobes = [cut.highest_sidelobe() for cut in cuts]
+    sidelobes = [cut.highest_sidelobe(ticks(0.9, 0.9)) for cut in cuts]
     if (others := lobes[1 : 1 + _MOST_CHECKED_LOBES].T).size:
         sums = beam.currents.sums(others[0], others[1], ticks(0.9, 1))
         sidelobes += list(beam.to_gain * field_power(beam.cell, others[0], others[1], sums))
@@ -170,6 +179,26 @@ def beam_figures(beam: Beam, steered: Reals, progress: Progress) -> tuple[dict[s
         figures["sidelobe_db"] = min(float(decibels(max(sidelobes) / gain)), 0.0)
     figures["axial_ratio_db"] = float(axial_ratio_db(nearby, theta, phi))
     return figures, cuts
+
+
+def _along_ridge(beam: Beam, top: Reals) -> Reals:
+    """The top of a long array's fan beam, along which a climb in steps that suit its narrow side would not get far."""
+    axis = int(beam.lines[1].lobe > beam.lines[0].lobe)
+    reach = min(beam.lines[axis].lobe, 0.2) / 8
+    if beam.lines[axis].lobe < _FAN * beam.lines[1 - axis].lobe:
+        return top
+    cut, top = Cut(beam, axis, top, beam.currents.aperture.collapsed(axis, top[1 - axis])), top.copy()
+    for within in (reach, reach / 100):
+        cosines, gains = cut.envelope(
+            np.linspace(*np.clip(top[axis] + np.array([-1, 1]) * within, -cut.horizon, cut.horizon), 202)
+        )
+        top[axis] = cosines[gains.argmax()]
+    return top
+
+
+def _azimuth(degrees: float) -> float:
+    """From 0° to 360°, but a beam that coupling or faults pull just past φ = 0 stays near 0°."""
+    return round((degrees + _PAST_ZERO) % 360 - _PAST_ZERO, 5) + 0.0
 
 
 def _main_lobes(beam: Beam, steered: Reals) -> Reals:

@@ -51,7 +51,7 @@ def cut_sheet(cuts: tuple[Cut, ...], peak_db: float) -> Sheet:
         return LinePlot("The beam", Axis("From the peak", "°", x), level, curves, zoom=close_up)
 
     reach = min(math.degrees(_CLOSE_UP_LOBES * min(cut.line.lobe for cut in cuts)), 90)
-    caption = "Where lobes are finer than the plot, the curve joins their tops. Zoom in to resolve them."
+    caption = "Where lobes are finer than the plot, the curve joins their tops."
     return Sheet("Cuts", (close_up((-reach, reach), None), *map(whole, cuts)), caption)
 
 
@@ -72,7 +72,7 @@ def uv_gains(
         phases = half_widths * beam.cell.pitch * np.maximum(departures.tile / 2, departures.reach)
         averaged = phases.max() > _MOST_TILE_PHASE
         if not averaged:
-            sums = sums + departures.near(edges[0].mean(), edges[1].mean()).grid(u, v)
+            sums = sums + departures.near(edges[0].mean(), edges[1].mean(), slack=0.5).grid(u, v)
     powers = (abs(np.einsum("cuvn,nuv->cuv", fields, sums)) ** 2).sum(axis=0)
     if departures and averaged:
         powers = coherence * powers + departures.scattered_power(fields, u, v)
@@ -102,7 +102,7 @@ def uv_sheet(
     if reach.min() < 0.5:
         u, v = zip(peak - reach, peak + reach, strict=True)
         maps.append(uv_map("The beam", _level_axis(peak_db, False), u, v))
-    caption = "Each cell shows the top of its highest lobe. A grating lobe radiates once it is inside the circle."
+    caption = "A cell shows its highest lobe. Grating lobes radiate inside the circle."
     return Sheet("u-v map", (*maps, _grating_diagram(design, beam, steered)), caption)
 
 
@@ -115,7 +115,7 @@ def _grating_diagram(design: PlanarDesign, beam: Beam, steered: Reals) -> LinePl
     reach = max(2.0, min(2 * np.pi / beam.cell.pitch.min() + 1, 4))
     lobes, turn = grating_lobes(design, beam.cell, 1.5 * reach), np.linspace(0, 2 * np.pi, 181)
     curves = (
-        Curve("Horizon", np.cos(turn), np.sin(turn)),
+        Curve("", np.cos(turn), np.sin(turn)),
         Curve("Beam", steered[:1], steered[1:], "points"),
         Curve("Grating lobes", lobes[:, 0], lobes[:, 1], "points"),
     )

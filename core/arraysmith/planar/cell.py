@@ -38,7 +38,7 @@ def wire_model(design: PlanarDesign, size: tuple[int, int]) -> Antenna:
         "frequency": design.frequency,
         "element": {**dict(element), "segments": element.segments or max(3, math.ceil(fewest) | 1)},
         "layout": {"type": "rectangular", "size": size, "spacing": design.spacing},
-        "ground": design.ground,
+        "ground": design.wire_ground,
     }
     return build_antenna(WireDesign.model_validate(keys))
 
@@ -142,14 +142,14 @@ class Cell:
 
 def build_cell(design: PlanarDesign) -> Cell:
     antenna, wavenumber = wire_model(design, (1, 1)), 2 * np.pi / design.wavelength
-    topology = connect(antenna, design.ground)
+    topology = connect(antenna, design.wire_ground)
     mesh = build_mesh(antenna, topology, wavenumber)
     arms = ("x", "y") if isinstance(design.element, CrossedDipole) else (design.element.axis,)
     bases, parities = zip(*(_even_and_odd(mesh.unknowns // len(arms), arm) for arm in arms), strict=True)
     basis = block_diag(*bases)
     return Cell(
         mesh,
-        Medium(wavenumber, design.ground),
+        Medium(wavenumber, design.wire_ground),
         basis,
         np.concatenate(parities),
         basis.T @ gap_matrix(mesh, topology, wavenumber, antenna.terminals).toarray(),

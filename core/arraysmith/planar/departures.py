@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,6 +19,7 @@ MOST_TILES = 512
 _STAMPS_A_BAND = 100_000
 _ELEMENTS_A_BAND = 600_000
 _STAMPS_A_TASK = 250_000
+_MOST_TASKS = 1024
 _DIRECTIONS_A_PASS = 64
 
 
@@ -33,6 +34,8 @@ class Departures:
     cell: Cell
     lines: tuple[Line, Line]
     draw: Draw
+    _first_near: list[tuple[Reals, Aperture]] = field(default_factory=list, init=False)
+    """The beam's own, which its figures and its map all need."""
 
     @property
     def reach(self) -> int:
@@ -76,8 +79,20 @@ class Departures:
     def tile(self) -> Indices:
         return np.array([math.ceil(len(line) / MOST_TILES) for line in self.lines])
 
-    def near(self, u: float, v: float, tick: Tick = idle) -> Aperture:
-        """A coarse aperture with the same array factor toward (u, v), and nearly the same for some 20 lobes round."""
+    def near(self, u: float, v: float, tick: Tick = idle, slack: float = 0.0) -> Aperture:
+        """A coarse aperture with the same array factor toward (u, v), and nearly the same for some 20 lobes round.
+
+        One that is already made for a direction up to `slack` lobes away may stand for it.
+        """
+        for made_for, aperture in self._first_near:
+            if (abs(made_for - (u, v)) <= slack * np.array([line.lobe for line in self.lines])).all():
+                return aperture
+        aperture = self._tiled(u, v, tick)
+        if not self._first_near:
+            self._first_near.append((np.array([u, v]), aperture))
+        return aperture
+
+    def _tiled(self, u: float, v: float, tick: Tick) -> Aperture:
         tile, lines, waves = self.tile, [], []
         for line, cosine, size, pitch in zip(self.lines, (u, v), tile, self.cell.pitch, strict=True):
             centres = line.positions[::size] + pitch * (size - 1) / 2
@@ -166,7 +181,7 @@ class Departures:
     def _tasks(self, multiple: int = 1) -> list[tuple[int, int]]:
         """Ranges of rows. They depend on the draw alone, so sums do not depend on the number of threads."""
         nx = len(self.lines[0])
-        count = min(math.ceil(nx * self._stamps_a_row / _STAMPS_A_TASK), 64)
+        count = min(math.ceil(nx * self._stamps_a_row / _STAMPS_A_TASK), _MOST_TASKS)
         height = multiple * math.ceil(nx / (count + count % 2 * (count > 1)) / multiple)
         return [(first, min(first + height, nx)) for first in range(0, nx, height)]
 

@@ -1,8 +1,8 @@
 """The design of kind `planar`: a rectangular lattice of dipoles, its faults, and the studies to make of it."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from arraysmith.fields.beams import Steering, Taper, Uniform
 from arraysmith.model.design import Angle, Count, Decibels, Design, Model, Number, Ohms, Size, setting
@@ -66,6 +66,14 @@ class CrossedDipole(_Wires):
     phase: Angle = setting("Phase of y arm", "−90° sends a right-handed wave toward +z.", -90, ge=-360, le=360)
 
 
+class GroundPlane(Model):
+    """The wire solver's perfect ground, without its setting for wires that touch it. No element does."""
+
+    model_config = ConfigDict(title="Perfect ground")
+    type: Literal["perfect"] = "perfect"
+    present: ClassVar[bool] = True
+
+
 class Faults(Model):
     ratio: Number = setting(
         "Ratio", "The share of elements that fail at random: half open, half short.", 0, ge=0, le=MOST_RATIO
@@ -90,9 +98,6 @@ class Errors(Model):
         "Amplitude", "The standard deviation of each element's level, which is normal in decibels.", 0, ge=0, le=6
     )
     phase: Angle = setting("Phase", "The standard deviation of each element's phase.", 0, ge=0, le=90)
-    bits: Count | None = setting(
-        "Phase-shifter bits", "Rounds each steering phase to 360° / 2^bits.", None, blank="exact", ge=1, le=16
-    )
 
 
 class Sidelobe(Model):
@@ -106,7 +111,7 @@ class Receiver(Model):
 
 
 class Trials(Model):
-    count: Count = setting("Trials", "How many at each ratio.", 100, ge=1, le=1_000_000)
+    count: Count = setting("Trials", "How many at each ratio.", 100, ge=1, le=100_000)
     ratios: _Ratios = setting("Ratios", "The chances that an element fails.", (), blank="the faults'", max_length=8)
     sidelobes: tuple[Sidelobe, ...] = setting(
         "Sidelobes", "The lobes to watch. With none, the first one beside the beam.", (), max_length=8
@@ -135,12 +140,21 @@ class PlanarDesign(Design):
     element: Annotated[CrossedDipole | Dipole, _BY_TYPE] = setting(
         "Element", "What stands at each site.", CrossedDipole(), page="Array"
     )
-    ground: Annotated[PerfectGround | FreeSpace, _BY_TYPE] = setting(
-        "Ground", "What lies below z = 0.", PerfectGround(), page="Array"
+    ground: Annotated[GroundPlane | FreeSpace, _BY_TYPE] = setting(
+        "Ground", "What lies below z = 0.", GroundPlane(), page="Array"
     )
 
     taper: Annotated[Taper, _BY_TYPE] = setting("Taper", "The sources' amplitudes.", Uniform(), page="Excitation")
     steer: Steering = setting("Steer", "Phases the elements toward a direction.", Steering(), page="Excitation")
+    phase_bits: Count | None = setting(
+        "Phase bits",
+        "Rounds each steering phase to 360° / 2^bits.",
+        None,
+        page="Excitation",
+        blank="exact",
+        ge=1,
+        le=16,
+    )
     source_resistance: Ohms = setting(
         "Source resistance", "In series with each source.", 50, page="Excitation", ge=0, le=1e6
     )
@@ -179,6 +193,10 @@ class PlanarDesign(Design):
         return self.size[0] * self.size[1]
 
     @property
+    def wire_ground(self) -> PerfectGround | FreeSpace:
+        return PerfectGround() if self.ground.present else FreeSpace()
+
+    @property
     def trial_ratios(self) -> tuple[float, ...]:
         return tuple(dict.fromkeys(self.trials.ratios or (self.faults.ratio,))) if self.trials else ()
 
@@ -189,7 +207,7 @@ class PlanarDesign(Design):
 
     @property
     def has_errors(self) -> bool:
-        return bool(self.errors.amplitude_db or self.errors.phase or self.errors.bits)
+        return bool(self.errors.amplitude_db or self.errors.phase or self.phase_bits)
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:

@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,7 +21,7 @@ IDEAL_REFERENCE = 50.0
 
 _MOST_CELLS = 200
 _DEVIATION_REACH = 10
-_CLICK_HINT = "Click an element to make it open, again to short it, and again to mend it."
+_CLICK_HINT = "Click to open, short or mend an element."
 
 Span = tuple[int, int]
 
@@ -36,25 +37,32 @@ def element_sheets(design: PlanarDesign, prepared: Prepared, currents: Currents,
     marks = tuple(
         Curve(name, np.array(at, float)[:, 0], np.array(at, float)[:, 1], "points") for name, at in listed.items() if at
     )
+    unnamed = tuple(replace(mark, label="") for mark in marks)  # a legend hides elements, so a sheet has just one
 
     @functools.lru_cache(maxsize=2)
     def sampled(x: Span, y: Span) -> tuple[Complexes, Complexes]:
         return prepared.impedances(currents, draw, spread_indices(*x, _MOST_CELLS), spread_indices(*y, _MOST_CELLS))
 
-    def element_map(title: str, colour: Axis, value: Callable[[Complexes, Complexes], Reals]) -> MapPlot:
+    def element_map(
+        title: str, colour: Axis, value: Callable[[Complexes, Complexes], Reals], first: bool = False
+    ) -> MapPlot:
+        curves = marks if first else unnamed
+
         def zoom(x_limits: Limits, y_limits: Limits) -> MapPlot:
             x, y = _span(x_limits, design.size[0]), _span(y_limits, design.size[1])
             axes = Axis("ix", "", (x[0] - 0.5, x[1] + 0.5), True), Axis("iy", "", (y[0] - 0.5, y[1] + 0.5), True)
             values, click = value(*sampled(x, y)).T, design.with_next_fault
-            return MapPlot(title, *axes, colour, values, curves=marks, zoom=zoom, click=click, click_hint=_CLICK_HINT)
+            return MapPlot(title, *axes, colour, values, curves=curves, zoom=zoom, click=click, click_hint=_CLICK_HINT)
 
         return zoom((0, design.size[0]), (0, design.size[1]))
 
     def current_map(port: int) -> MapPlot:
-        return element_map(f"Current, {arms[port]} arm", Axis("Current", "mA"), lambda i, _: 1e3 * abs(i[port]))
+        return element_map(
+            f"Current, {arms[port]} arm", Axis("Current", "mA"), lambda i, _: 1e3 * abs(i[port]), not port
+        )
 
     match = (
-        element_map(f"Active resistance, {arms[0]} arm", Axis("Resistance", "Ω"), lambda _, z: z[0].real),
+        element_map(f"Active resistance, {arms[0]} arm", Axis("Resistance", "Ω"), lambda _, z: z[0].real, True),
         element_map(f"Active reactance, {arms[0]} arm", Axis("Reactance", "Ω"), lambda _, z: z[0].imag),
         element_map(
             "Active reflection" + ", worse arm" * (len(arms) > 1),
@@ -62,11 +70,10 @@ def element_sheets(design: PlanarDesign, prepared: Prepared, currents: Currents,
             lambda _, z: reflection_db(z, design.source_resistance).max(axis=0),
         ),
     )
-    sampling = f" Each cell is one element of those that it covers: zoom in to {_MOST_CELLS} across to see them all."
-    sampling *= max(design.size) > _MOST_CELLS
+    sampling = f" Sampled beyond {_MOST_CELLS} across." * (max(design.size) > _MOST_CELLS)
     return (
-        Sheet("Currents", tuple(map(current_map, range(len(arms)))), f"Peak currents at the ports.{sampling}"),
-        Sheet("Match", match, f"Without the source resistance. Faulty elements are blank.{sampling}"),
+        Sheet("Currents", tuple(map(current_map, range(len(arms)))), f"Peak values.{sampling}"),
+        Sheet("Match", match, f"Faults are blank.{sampling}"),
     )
 
 
@@ -76,7 +83,7 @@ def _span(limits: Limits, count: int) -> Span:
     return first, min(max(last, first), count - 1)
 
 
-def coupling_sheet(design: PlanarDesign, small: Prepared, response: Response) -> Sheet:
+def coupling_sheets(design: PlanarDesign, small: Prepared, response: Response) -> tuple[Sheet, Sheet]:
     """`small` has solved the small array with its coupling, and `response` is that of its centre."""
     cell, (ix, iy) = small.cell, response.place
     mutuals = np.einsum("pnxy,nq->xyqp", response.currents, cell.gaps)
@@ -94,11 +101,13 @@ def coupling_sheet(design: PlanarDesign, small: Prepared, response: Response) ->
         deviations[ix, iy] = np.nan
         shown = deviations[ix + spans[0][0] : ix + spans[0][1] + 1, iy + spans[1][0] : iy + spans[1][1] + 1]
         maps.append(MapPlot(f"Round {name}", axes[0], axes[1], Axis("|ΔY / Y|", "dB", (-70, -10)), shown.T))
-    caption = (
-        f"At the centre of {weights.shape[0]} × {weights.shape[1]} elements, with all coupling: how one fault changes "
-        f"the active admittance of the {cell.arms[0]} arms round it, and the active impedance as the beam scans."
+    centre = "the centre of {} × {} elements".format(*weights.shape)
+    return (
+        Sheet("Coupling", tuple(maps), f"How a fault at {centre} changes the {cell.arms[0]} arms' active admittance."),
+        Sheet(
+            "Scan", _scan_plots(design, small, mutuals), f"At {centre}, without faults. The upright line is the beam."
+        ),
     )
-    return Sheet("Coupling", (*maps, _scan_plot(design, small, mutuals)), caption)
 
 
 def scan_impedances(small: Prepared, mutuals: Complexes, theta: Reals, phi: float) -> Complexes:
@@ -113,12 +122,18 @@ def scan_impedances(small: Prepared, mutuals: Complexes, theta: Reals, phi: floa
     return cell.drive / flowing - cell.resistance
 
 
-def _scan_plot(design: PlanarDesign, small: Prepared, mutuals: Complexes) -> LinePlot:
+def _scan_plots(design: PlanarDesign, small: Prepared, mutuals: Complexes) -> tuple[LinePlot, ...]:
     theta = np.linspace(-89, 89, 713)
     impedances = scan_impedances(small, mutuals, np.radians(theta), math.radians(design.steer.phi))
-    curves = []
-    for arm, values in zip(small.cell.arms, impedances.T, strict=True):
-        curves += [Curve(f"R, {arm} arm", theta, values.real), Curve(f"X, {arm} arm", theta, values.imag, "dashed")]
-    curves.append(Curve("Beam", np.array([design.steer.theta]), np.zeros(1), "marks"))
-    title = f"Scan at φ = {design.steer.phi:g}°"
-    return LinePlot(title, Axis("θ", "°", (-90, 90)), Axis("Active impedance", "Ω"), tuple(curves))
+    scan = Axis(f"Steered θ at φ = {design.steer.phi:g}°", "°", (-90, 90))
+    beam = Curve("", np.array([design.steer.theta]), np.zeros(1), "marks")
+
+    def plot(name: str, unit: str, values: Reals) -> LinePlot:
+        curves = [Curve(f"{arm} arm", theta, each) for arm, each in zip(small.cell.arms, values.T, strict=True)]
+        return LinePlot(f"Active {name}", scan, Axis(name.capitalize(), unit), (*curves, beam))
+
+    return (
+        plot("resistance", "Ω", impedances.real),
+        plot("reactance", "Ω", impedances.imag),
+        plot("reflection", "dB", reflection_db(impedances, design.source_resistance)),
+    )

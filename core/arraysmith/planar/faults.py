@@ -88,7 +88,7 @@ def draw_of(design: PlanarDesign, phases: tuple[Reals, Reals], trial: int = 0, r
         listed[:, 1:].copy(),
         errors.amplitude_db * NEPERS_A_DECIBEL,
         math.radians(errors.phase),
-        2 * math.pi / 2**errors.bits if errors.bits else 0.0,
+        2 * math.pi / 2**design.phase_bits if design.phase_bits else 0.0,
         *phases,
     )
 

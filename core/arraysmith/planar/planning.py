@@ -3,12 +3,12 @@
 import math
 
 import numpy as np
-import psutil
 
 from arraysmith.model.constants import Reals
 from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.quantities import format_metres
 from arraysmith.model.scene import Preview, Scene
+from arraysmith.numerics.memory import allowed_bytes
 from arraysmith.planar.aperture import beam_cosines
 from arraysmith.planar.cell import Cell, wire_model
 from arraysmith.planar.design import METHOD_TITLES, CrossedDipole, Method, PlanarDesign
@@ -19,7 +19,6 @@ from arraysmith.wire.checks import check_model
 from arraysmith.wire.topology import connect
 
 _MOST_BY_DEFAULT = 1024**2
-_MEMORY_SHARE = 0.8
 _LONGEST = 3.0  # all in wavelengths
 _SHORTEST = 0.01
 _FARTHEST = 20.0
@@ -74,7 +73,7 @@ def full_wave_bytes(cell: Cell, size: tuple[int, int]) -> float:
 
 def choose_method(design: PlanarDesign, cell: Cell) -> Method:
     """Refuses what cannot fit, before anything large is allocated."""
-    allowed = _MEMORY_SHARE * psutil.virtual_memory().total
+    allowed = allowed_bytes()
 
     def require(size: tuple[int, int], key: str, advice: str) -> None:
         if (needed := full_wave_bytes(cell, size)) > allowed:
@@ -105,8 +104,8 @@ def grating_lobes(design: PlanarDesign, cell: Cell, reach: float = 1.0) -> Reals
 
 
 def design_notices(design: PlanarDesign, cell: Cell, method: Method) -> list[Notice]:
-    antenna = wire_model(design, (1, 1))
-    found = check_model(antenna, connect(antenna, design.ground), design.ground, [design.wavelength])
+    antenna, ground = wire_model(design, (1, 1)), cell.medium.ground
+    found = check_model(antenna, connect(antenna, ground), ground, [design.wavelength])
     notices = [Notice(notice.text, "element") for notice in found]
     if len(lobes := grating_lobes(design, cell)):
         u, v = lobes[np.argmin(np.hypot(*lobes.T))]
@@ -138,14 +137,14 @@ def _exact_seconds(cell: Cell, size: tuple[int, int]) -> float:
 def trial_seconds(design: PlanarDesign, cell: Cell, method: Method, ratio: float) -> float:
     if method == "full-wave":
         return _exact_seconds(cell, design.size)
-    return 1e-3 + design.elements * (3e-8 * ratio + 1e-7 * ratio**2 + 3e-8 * design.has_errors)
+    return 1e-3 + design.elements * (3e-8 * ratio + 1e-7 * ratio**2 + 5e-8 * design.has_errors)
 
 
 def _seconds(design: PlanarDesign, cell: Cell, method: Method) -> float:
     seconds = 0.3 + 2 * _exact_seconds(cell, design.size if method == "full-wave" else small_size(design))
     if design.has_faults or design.has_errors:
         one = trial_seconds(design, cell, method, design.faults.ratio)
-        seconds += one if method == "full-wave" else 0.5 + 8 * one + 1e-8 * design.elements
+        seconds += one if method == "full-wave" else 0.5 + 6 * one + 1e-8 * design.elements
     if design.trials:
         seconds += design.trials.count * sum(trial_seconds(design, cell, method, each) for each in design.trial_ratios)
     if check := design.accuracy:

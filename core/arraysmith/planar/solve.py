@@ -21,6 +21,7 @@ from arraysmith.planar import beam_plots, element_plots, scene, stamps
 from arraysmith.planar.accuracy import Comparison, compare
 from arraysmith.planar.beam import Beam, Cut, beam_figures, field_power
 from arraysmith.planar.design import PlanarDesign
+from arraysmith.planar.doubts import extension_doubts
 from arraysmith.planar.faults import Draw
 from arraysmith.planar.fullwave import TOLERANCE, Convergence
 from arraysmith.planar.methods import Currents, Prepared, cell_of, central_response, prepare, small_size
@@ -29,8 +30,6 @@ from arraysmith.planar.study import Study, run_trials
 from arraysmith.planar.trials import POINTING, Experiment
 
 MOST_TABLED_ELEMENTS = 10_000
-_MOST_RIPPLE = 0.03
-_DENSEST_COMPENSATED = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +59,7 @@ class _Solved:
             *([beam_plots.cut_sheet(self.cuts, top)] if self.cuts else []),
             beam_plots.uv_sheet(design, self.beam, prepared.lines, coherence, peak, top, prepared.cosines),
             *element_plots.element_sheets(design, prepared, self.beam.currents, self.draw),
-            element_plots.coupling_sheet(design, small, central),
+            *element_plots.coupling_sheets(design, small, central),
         )
 
     def views(self) -> dict[str, Scene]:
@@ -90,7 +89,7 @@ def solve(design: PlanarDesign, progress: Progress) -> Result:
         design,
         solved.metrics,
         {"ports": _port_table(prepared, currents, solved.draw)} if design.elements <= MOST_TABLED_ELEMENTS else {},
-        (*design_notices(design, cell, method), *_doubts(design, prepared)),
+        (*design_notices(design, cell, method), *extension_doubts(design, prepared, solved.metrics.get("sidelobe_db"))),
         scene.current_scene(design, cell, currents, solved.draw.at(*scene.shown_indices(design))[0]),
         solved.beam.pattern(),
         _views=solved.views,
@@ -123,7 +122,10 @@ def _solve_once(design: PlanarDesign, prepared: Prepared, progress: Progress) ->
     figures, cuts = beam_figures(beam, prepared.cosines, portion(progress, 0.7, 0.95))
 
     u, v = prepared.cosines[:, None]
-    sums = currents.sums(u, v, lambda done: progress("Summing the faults", 0.95 + 0.05 * done))
+    sums = currents.aperture.sums(u, v)
+    if currents.departures:
+        near = currents.departures.near(u[0], v[0], lambda done: progress("Summing the faults", 0.95 + 0.05 * done))
+        sums += near.sums(u, v)
     found, perfect = (float(field_power(cell, u, v, each)[0]) for each in (sums, prepared.perfect.sums(u, v)))
     relative = 1.0 if draw.is_perfect else found / max(perfect, 1e-300)
     radiated = powers.accepted
@@ -198,26 +200,3 @@ def _port_table(prepared: Prepared, currents: Currents, draw: Draw) -> Table:
         "current_a": abs(flowing[working]),
         "current_phase_deg": np.angle(flowing[working], True),
     }
-
-
-def _doubts(design: PlanarDesign, prepared: Prepared) -> list[Notice]:
-    """Where an approximate method is used beyond what it assumes."""
-    notices = []
-    if prepared.method in ("iem", "iem-lac"):
-        flowing = np.tensordot(prepared.cell.gaps.T, prepared.perfect.table, 1)
-        ripple = 0.0
-        for axis, (kept, count) in enumerate(zip(prepared.array.size, design.size, strict=True)):
-            if count > kept:
-                row = np.take(flowing, flowing.shape[2 - axis] // 2, axis=2 - axis)
-                reach, middle = max(kept // 5, 1), row[:, [kept // 2]]
-                ripple = max(ripple, abs(row[:, kept // 2 - reach : kept // 2 + reach + 1] / middle - 1).max())
-        if ripple > _MOST_RIPPLE:
-            text = (
-                f"The currents still vary by {100 * ripple:.0f} % across the middle of the small array, so their "
-                "extension is in doubt by about as much. Use a larger small array, or full-wave."
-            )
-            notices.append(Notice(text, "small_array"))
-    if prepared.method == "iem-lac" and max(design.faults.ratio, *design.trial_ratios, 0) > _DENSEST_COMPENSATED:
-        text = "LAC adds up single faults, which is rough above 30 % of them. Run the accuracy check at this ratio."
-        notices.append(Notice(text, "faults.ratio"))
-    return notices

@@ -1,0 +1,59 @@
+"""Warnings for an extended array that is beyond what the extension assumes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from arraysmith.model.constants import Reals
+from arraysmith.model.errors import Notice
+from arraysmith.model.pattern import decibels
+from arraysmith.planar.aperture import Line
+from arraysmith.planar.design import PlanarDesign
+from arraysmith.planar.methods import Prepared
+
+_MOST_RIPPLE = 0.03
+_MOST_ROUGHNESS = 0.1  # which costs about 0.03 dB of gain
+_DENSEST_COMPENSATED = 0.3
+
+
+def extension_doubts(design: PlanarDesign, prepared: Prepared, sidelobe_db: float | None) -> list[Notice]:
+    if prepared.method not in ("iem", "iem-lac"):
+        return []
+    notices = []
+    ripple = roughness = stray = 0.0
+    for line, deviations in _extended_axes(prepared):
+        middle, reach, amplitudes = len(deviations) // 2, max(len(deviations) // 5, 1), abs(line.weights)
+        ripple = max(ripple, deviations[middle - reach : middle + reach + 1].max())
+        roughness = max(roughness, (np.diff(amplitudes) ** 2).sum() / (amplitudes**2).sum())
+        stray = max(stray, amplitudes @ deviations[line.classes] / amplitudes.sum())
+    if ripple > _MOST_RIPPLE:
+        text = (
+            f"The currents still vary by {100 * ripple:.0f} % across the middle of the small array, so their "
+            "extension is in doubt by about as much. Use a larger small array, or full-wave."
+        )
+        notices.append(Notice(text, "small_array"))
+    elif sidelobe_db is not None and stray and sidelobe_db < decibels(stray**2):
+        text = (
+            "The sidelobe level may be the extension's own error: the ripple that it takes from the untapered small "
+            "array can radiate as much. Full-wave would tell."
+        )
+        notices.append(Notice(text, "method"))
+    if roughness > _MOST_ROUGHNESS:
+        text = (
+            "The taper jumps from one element to the next, as a long Dolph-Chebyshev one does at its ends, but the "
+            "extension takes neighbours to be driven alike. The gain is in doubt. Use a Taylor taper, or full-wave."
+        )
+        notices.append(Notice(text, "taper"))
+    if prepared.method == "iem-lac" and max(design.faults.ratio, *design.trial_ratios, 0) > _DENSEST_COMPENSATED:
+        text = "LAC adds up single faults, which is rough above 30 % of them. Run the accuracy check at this ratio."
+        notices.append(Notice(text, "faults.ratio"))
+    return notices
+
+
+def _extended_axes(prepared: Prepared) -> Iterator[tuple[Line, Reals]]:
+    """With how far the port currents along the small array's middle row depart from those at its centre."""
+    flowing = np.tensordot(prepared.cell.gaps.T, prepared.perfect.table, 1)
+    for axis, (line, kept) in enumerate(zip(prepared.perfect.lines, prepared.array.size, strict=True)):
+        if len(line) > kept:
+            row = np.take(flowing, flowing.shape[2 - axis] // 2, axis=2 - axis)
+            yield line, abs(row / row[:, [kept // 2]] - 1).max(axis=0)
