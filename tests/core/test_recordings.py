@@ -1,14 +1,18 @@
 """Recorded port voltages, and the command that reads them."""
 
+import io
 import json
 
 import numpy as np
 import pytest
 import scipy.io
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 import arraysmith
 from arraysmith.cli import main
-from arraysmith.doa.recording import read_snapshots
+from arraysmith.doa.matlab import matrices_in
+from arraysmith.doa.recording import read_snapshots, recorded_covariance
 
 PORTS = 4
 DECK = (
@@ -60,6 +64,63 @@ def test_every_format_gives_the_same_snapshots(tmp_path):
         np.testing.assert_array_equal(read_snapshots(path, PORTS), voltages, err_msg=path.name)
 
 
+@pytest.mark.parametrize("names", [("re{}", "im{}"), ("ReV{}", "ImV{}"), ("Port {} I (V)", "Port {} Q (V)")])
+def test_headings_say_which_column_is_which(tmp_path, names):
+    voltages = noise(12, 11)
+    columns = {name.format(port + 1): None for port in range(11) for name in names}
+    columns = dict(zip(columns, voltages.view(float).T, strict=True))
+    order = np.random.default_rng(0).permutation(list(columns))
+    rows = [",".join(["2026-01-05T10:00:00", *(str(columns[name][row]) for name in order)]) for row in range(12)]
+    (tmp_path / "v.csv").write_text("\n".join([",".join(["Time", *order]), *rows]))
+    np.testing.assert_array_equal(read_snapshots(tmp_path / "v.csv", 11), voltages)
+
+
+@pytest.mark.parametrize("scale", [1e-320, 1e300])
+def test_the_scale_of_a_recording_does_not_matter(tmp_path, scale):
+    whole = np.round(100 * noise(9, PORTS))
+    np.save(tmp_path / "plain.npy", whole)
+    np.save(tmp_path / "scaled.npy", whole * scale)
+    plain, scaled = (recorded_covariance(tmp_path / f"{name}.npy", PORTS) for name in ("plain", "scaled"))
+    np.testing.assert_allclose(scaled.values, plain.values)
+
+
+def matlab_bytes(compressed=False, **variables):
+    scipy.io.savemat(buffer := io.BytesIO(), variables, do_compression=compressed)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+def test_matlab_matrices_of_every_type_are_found_among_other_variables(compressed):
+    numeric = {f"as_{sort}": np.arange(6).reshape(2, 3).astype(sort) for sort in ("i1", "u2", "i8", "f4", "c8")}
+    others = {"text": "roof", "cell": np.array([1, "a"], object), "record": {"a": 1}, "mask": np.eye(2, dtype=bool)}
+    found = matrices_in(matlab_bytes(compressed, **others, **numeric, x=np.int8(7)), 10**6)
+    np.testing.assert_equal(found, numeric | {"x": [[7]]})
+
+
+def test_a_matlab_file_that_unpacks_past_the_limit_is_refused():
+    with pytest.raises(arraysmith.InputError, match="limit of 1 MB"):
+        matrices_in(matlab_bytes(True, x=np.zeros((400, 400))), 10**6)
+
+
+@pytest.mark.parametrize("suffix", [".mat", ".npy", ".csv"])
+@given(edits=st.lists(st.tuples(st.integers(0, 260), st.integers(0, 255)), min_size=1, max_size=3))
+@example(edits=[(177, 127)])  # the type of a MATLAB matrix's numbers
+def test_a_damaged_recording_opens_or_is_refused(tmp_path, suffix, edits):
+    path, voltages = tmp_path / f"v{suffix}", noise(6, PORTS)
+    {".mat": lambda path, x: scipy.io.savemat(path, {"x": x}), ".npy": np.save, ".csv": write_csv}[suffix](
+        path, voltages
+    )
+    data = bytearray(path.read_bytes())
+    for place, byte in edits:
+        data[place] = byte
+    path.write_bytes(data)
+    try:
+        sound = np.isfinite(read_snapshots(path, PORTS)).all()
+    except arraysmith.InputError as error:
+        sound = path.name in str(error)
+    assert sound
+
+
 @pytest.mark.parametrize(
     ("name", "content", "words"),
     [
@@ -74,6 +135,7 @@ def test_every_format_gives_the_same_snapshots(tmp_path):
         ("a.mat", {"a": noise(9, 4), "b": noise(9, 4)}, r"one matrix of voltages \(got a, b\)"),
         ("a.csv", b"mag1,phase1\n1,2\n", "real and imaginary"),
         ("a.csv", b"1,2,3,4,5,6,7,8\n" * 5 + b"1,2,3,x,5,6,7,8\n", "line 6"),
+        ("a.csv", b"t,re1,im1,re2,im2\n1,2,3,4,5\n", "columns for 2 ports, but the antenna has 4"),
         ("a.csv", b"", "no rows"),
     ],
 )
@@ -100,6 +162,12 @@ def test_the_command_finds_the_directions_and_reads_a_changed_file_again(deck, v
     assert main(["doa", deck, file, *FRONT, "--load", "50 ohm"]) == 0
     rows = [line.split() for line in capsys.readouterr().out.strip().splitlines()[-2:]]
     np.testing.assert_allclose([float(row[1]) for row in rows], [-20, 35], atol=0.2)
+
+
+def test_limits_on_figures_that_the_command_leaves_out_are_not_failed(deck, voltages, tmp_path, capsys):
+    limits = "--set=limits=[{figure = 'gain_dbi', min = 0}]"
+    assert main(["doa", deck, write_csv(tmp_path / "v.csv", voltages), *FRONT, limits]) == 0
+    assert "FAIL" not in capsys.readouterr().out
 
 
 def test_swapped_cables_are_noticed(deck, voltages, tmp_path, capsys):

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -43,14 +44,14 @@ def execute(options: argparse.Namespace) -> int:
         print(json.dumps({"designs": list(map(Result.to_dict, results))}, allow_nan=False))
     else:
         for result in results:
-            print(summary(_directions_only(result)))
+            print(summary(_directions_only(result), ("directions",)))
     return 0
 
 
 def _directions_only(result: Result) -> Result:
     metrics = {name: value for name, value in result.metrics.items() if name in ("sources", "sensitivity_deg")}
     tables = {"directions": result.tables["directions"]} if metrics["sources"] else {}
-    return Result(result.design, metrics, tables, result.warnings, result.scene)
+    return replace(result, design=result.design.model_copy(update={"limits": ()}), metrics=metrics, tables=tables)
 
 
 def _receiving(design: Design, options: argparse.Namespace) -> Design:
@@ -58,9 +59,12 @@ def _receiving(design: Design, options: argparse.Namespace) -> Design:
     values |= {name: _range(getattr(options, name), name) for name in ("theta", "phi")}
     values = {key: value for key, value in values.items() if value is not None}
     values |= _load(options.load) | {"recording": options.snapshots, "accuracy": None}
+    changes = {f"{GROUP}.{key}": value for key, value in values.items()}
+    if "sweep" in type(design).model_fields:  # a recording has one frequency
+        changes["sweep"] = None
     with naming(options.file, design):
         try:
-            return design.edit({"sweep": None, **{f"{GROUP}.{key}": value for key, value in values.items()}})
+            return design.edit(changes)
         except InputError as error:
             option = _OPTIONS.get(error.key.removeprefix(f"{GROUP}.").partition(".")[0].removesuffix("_reactance"))
             raise InputError(error.reason, key=f"--{option}" if option else error.key) from None
