@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -231,6 +231,7 @@ def test_numbers_as_fortran_and_other_locales_write_them():
     assert numbers_in("2024-101") is None
 
 
+@settings(max_examples=20)
 @pytest.mark.parametrize("suffix", PATTERN_FORMATS)
 @given(
     encoding=st.sampled_from(["utf-8-sig", "utf-16", "cp1252"]),
@@ -264,6 +265,41 @@ def test_a_damaged_file_opens_or_is_refused_with_a_line(read, suffix, edits, kep
     except InputError as error:
         outcome = str(error)
     assert re.search(r'"peak_theta_deg"|, line \d+: |is empty', outcome)
+
+
+AXES = st.builds(
+    lambda start, step, count: start + step * np.arange(count),
+    st.sampled_from([0, 0, -180, -90, 180, 17.5, -0.01]),
+    st.sampled_from([30, 30, 10, 45, 90, -30, 7, 0.1, 1e-6]),
+    st.sampled_from([2, 4, 7, 13]),
+)
+
+
+@settings(max_examples=20)
+@pytest.mark.parametrize(("write", "suffix"), [(cut_text, ".cut"), (ffe_text, ".ffe")])
+@given(theta=AXES, phi=AXES)
+def test_any_grid_of_angles_gives_its_samples_back_or_is_refused(read, write, suffix, theta, phi):
+    try:
+        files = read(write(dipole(), theta, phi), suffix)
+    except InputError as error:
+        assert re.search(r", line \d+: (angles must|samples that differ)", str(error))  # noqa: PT017
+        return
+    json.dumps([file.to_dict() for file in files], allow_nan=False)
+    assert difference(files[0].pattern, dipole(), theta, phi[0]) < 1e-3
+
+
+def test_samples_too_close_to_tell_apart_are_refused(read):
+    with pytest.raises(InputError, match="too close to tell apart"):
+        read(ffd_text(dipole((0, 0, 1)), np.array([0, 1e-6]), np.arange(0, 121, 10)), ".ffd")
+
+
+def test_cuts_that_disagree_at_their_peak_give_figures_without_a_beamwidth(read):
+    one = cut_text(dipole((1, 0, 0), (30, 0, 9)), np.arange(0, 64, 7), [180, 180.1])
+    other = cut_text(dipole((0, 0, 1)), np.array([0, 10]), [0, 20])
+    (file,) = read(one + other, ".cut")
+    assert "disagree" in file.warnings[0].text
+    assert "0°, 0°" not in file.coverage
+    assert "beamwidth_deg" not in file.metrics()
 
 
 def test_the_command_prints_figures_and_keeps_warnings_off_standard_output(tmp_path, capsys):

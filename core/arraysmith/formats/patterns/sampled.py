@@ -63,6 +63,10 @@ def from_samples(
             field[:, np.cos(theta) < -1e-9] = 0
         return field[0], field[1]
 
+    row, column = np.unravel_index(np.argmax(squares >= squares.max() * (1 - 1e-9)), squares.shape)
+    strongest = (float(table.theta[row]), float(table.phi[column]))
+    if not (np.abs(spline(*np.radians(strongest)[:, None])) ** 2).sum() > squares.max() / 2:
+        raise InputError("samples that differ lie too close to tell apart, at θ = {:g}°, φ = {:g}°".format(*strongest))
     radius, width = (max(_detail(patch, axis) for patch in spline.patches) for axis in (0, 1))
     pattern = Pattern(evaluate, power or 2 * np.pi * squares.max() / ETA_0, max(radius, width), width, over_ground)
     notes = [*notes, *_doubts(spline)]
@@ -83,8 +87,6 @@ def from_samples(
         level = "relative"
         notes.append("The file states no power and covers part of the sphere, so levels are relative to its peak.")
     coverage = "" if whole else _coverage(spline.patches)
-    row, column = np.unravel_index(np.argmax(squares >= squares.max() * (1 - 1e-9)), squares.shape)
-    strongest = (float(table.theta[row]), float(table.phi[column]))
     return PatternFile("", frequency, pattern, coverage, level, tuple(map(Notice, notes)), strongest)
 
 
@@ -123,6 +125,7 @@ def _coverage(patches: Sequence[Patch]) -> str:
         return f"{first:.5g}°" if first == last else f"{first:.5g}° to {last:.5g}°"
 
     def listed(spans: Sequence[str]) -> str:
+        spans = list(dict.fromkeys(spans))
         if len(spans) > _MOST_NAMED:
             spans = [*spans[: _MOST_NAMED - 1], f"{len(spans) - _MOST_NAMED + 1:,} more"]
         return " and ".join(filter(None, [", ".join(spans[:-1]), spans[-1]]))
