@@ -219,6 +219,13 @@ def test_the_ambiguity_maps_show_mirror_directions():
     )
 
 
+def test_the_fitted_matrix_works_in_a_narrow_search_where_its_entries_cancel():
+    search = {"theta": (58, 62), "phi": (8, 12), "polarization": "theta", "steering": "fitted", "compare": False}
+    result = arraysmith.solve(finder(RING, signals=[{"theta": 60, "phi": 10}], **search))
+    assert result.metrics["worst_error_deg"] < 0.1
+    assert np.isfinite(result.sheets[1].plots[0].values).all()
+
+
 def test_polarisation_is_measured_and_its_hand_is_that_of_the_antenna():
     crossed = {
         "element": {"type": "crossed-dipole"},
@@ -256,6 +263,19 @@ def test_snr_refers_to_an_isotropic_antenna():
     result = arraysmith.solve(finder(LINE, signals=at(25), snr=12, **FRONT))
     gains = [result.embedded_pattern(port).gain(np.pi / 2, np.radians(25)) for port in range(1, 7)]
     assert result.tables["directions"]["port_snr_db"][0] == pytest.approx(12 + 10 * np.log10(np.mean(gains)), abs=1e-4)
+
+
+def test_a_search_in_small_pieces_gives_the_same_answer_and_reports_each(monkeypatch):
+    settings = DirectionFinding(signals=at(20, 70), snapshots=40, theta=(60, 120), phi=(0, 90))
+    stages = [[], []]
+    whole = find_directions(settings, short_dipoles(3), lambda *report: stages[0].append(report))
+    monkeypatch.setattr("arraysmith.doa.manifold._VALUES_A_CALL", 2000)
+    monkeypatch.setattr("arraysmith.doa.manifold._PAIRS_A_CALL", 2000)
+    pieces = find_directions(settings, short_dipoles(3), lambda *report: stages[1].append(report))
+    for one, other in zip(whole.attempts, pieces.attempts, strict=True):
+        np.testing.assert_allclose(one.levels, other.levels, atol=1e-6)
+        assert [peak.phi for peak in one.peaks] == pytest.approx([peak.phi for peak in other.peaks])
+    assert len(stages[1]) > len(stages[0]) + 200
 
 
 def test_the_seed_decides_the_noise():
@@ -303,6 +323,7 @@ def test_doubtful_answers_are_warned_of(changes, words):
         ({"polarization": "phi"}, "polarization", "receives no waves"),
         ({"phi": 10}, "theta", "only one direction"),
         ({"phi": (90, -90)}, "phi", "must rise"),
+        ({"phi": (0, 1e-6)}, "phi", "at least 0.001° apart"),
         ({"theta": (-10, 90)}, "theta", "from 0° to 180°"),
         ({"load": 0}, "load", "short circuit"),
         ({"port_loads": [{"port": 7}]}, "port_loads.1.port", "one of the 6 ports"),

@@ -1,10 +1,13 @@
 """The handset's match, and its S parameters and embedded patterns beside nec2c's on the same grid."""
 
+from collections import defaultdict
+
 import numpy as np
 import pytest
 
 import arraysmith
 from arraysmith.model.constants import ETA_0
+from arraysmith.wire.build import build_antenna
 from arraysmith.wire.nec.writer import write_deck
 from arraysmith.wire.tabulate import as_tables
 from arraysmith_resources import EXAMPLES
@@ -57,7 +60,7 @@ def test_halving_the_cell_changes_little(handset):
 
 @needs_nec2c
 def test_nec2c_agrees_as_far_as_its_own_power_balance_allows(handset):
-    """nec2c loses up to a tenth of the power on wires this thick. The next test takes that cause away."""
+    """nec2c loses up to a tenth of the power on this grid. The two tests below show that the difference is its own."""
     s, correlations, ratios_db, balances = beside_nec2c(handset)
     assert correlations.min() > 0.995
     assert np.abs(ratios_db + 10 * np.log10(balances)).max() < 0.2
@@ -73,3 +76,23 @@ def test_nec2c_agrees_closely_when_the_same_grid_has_thinner_wires(handset):
     s, correlations, _, _ = beside_nec2c(thin)
     assert correlations.min() > 0.999
     assert np.abs(s - thin.network.s).max() < 0.06
+
+
+def test_another_galerkin_code_agrees_on_the_grid_as_it_is(handset):
+    """momwire comes with the `peers` extra."""
+    momwire = pytest.importorskip("momwire")
+    antenna, joints = build_antenna(handset.design), defaultdict(list)
+    for wire, ends in enumerate(antenna.ends.round(7)):
+        for point, end in zip(ends, ("start", "end"), strict=True):
+            joints[tuple(point)].append((wire, end))
+    solver = momwire.BSplineSolver(
+        wires=list(antenna.ends),
+        n_per_edge_per_wire=antenna.counts[:, None].tolist(),
+        wire_radius=antenna.radii.tolist(),
+        junctions=[each for each in joints.values() if len(each) > 1],
+        feeds=[(int(antenna.wire_of[f.segment]), antenna.segment_lengths[f.segment] / 2, 1.0) for f in antenna.feeds],
+        feed_model="segment",
+        wavelength=handset.design.wavelength,
+    )
+    y = 50 * solver.compute_y_matrix()
+    assert np.abs(np.linalg.solve(np.eye(2) + y, np.eye(2) - y) - handset.network.s).max() < 0.02

@@ -60,9 +60,9 @@ def _trials(settings: DirectionFinding, manifold: Manifold, progress: Progress) 
     batch = int(np.clip(_VALUES_A_BATCH // steering.grid.vectors.size, 1, 50))
     errors = []
     for first in range(0, trials, batch):
-        progress("", first / trials)
+        report = portion(progress, first / trials, first / trials)
         covariances = [scenario.sampled(settings.snapshots, random) for _ in range(min(batch, trials - first))]
-        searches, _ = search(steering, covariances, settings.estimator, sources)
+        searches, _ = search(steering, covariances, settings.estimator, sources, report)
         errors += [scenario.errors(each.peaks) for each in searches]
     bounds = scenario.bounds(region, settings.snapshots, settings.polarization != "unknown")
     resolved = float((np.array(errors) < tolerances).all(axis=1).mean())

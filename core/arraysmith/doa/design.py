@@ -15,6 +15,7 @@ GROUP = "direction_finding"
 MOST_PORTS = 256
 MOST_SNAPSHOTS = 10**9
 _SNR_RANGE = (-60, 100)
+_NARROWEST_RANGE = 0.001
 
 Estimator = Literal["music", "capon", "bartlett"]
 SteeringName = Literal["universal", "conventional", "open-circuit", "fitted"]
@@ -47,7 +48,7 @@ class Signal(Model):
     """A plane wave from a distant source. The sources are uncorrelated."""
 
     theta: Angle = setting("θ", "Where the wave comes from, from +z.", 90, ge=0, le=180, slider=(0, 180, "deg"))
-    phi: Angle = setting("φ", "From +x toward +y.", 0, ge=-360, le=360, slider=(-180, 180, "deg"))
+    phi: Angle = setting("φ", "From +x toward +y.", 0, ge=-360, le=360, slider=(-180, 360, "deg"))
     polarization: Literal["theta", "phi", "rhcp", "lhcp"] = setting("Polarisation", "Of the arriving wave.", "theta")
     tilt: Angle = setting("Tilt", "Turns a linear polarisation from θ toward φ.", 0, ge=-180, le=180)
     power: Decibels = setting("Power", "Over that of a source with the scenario's SNR.", 0, ge=-60, le=60)
@@ -121,6 +122,9 @@ class DirectionFinding(Model):
         for key, (start, stop) in (("theta", self.theta), ("phi", self.phi)):
             if not 0 <= stop - start <= 360:
                 raise InputError(f"must rise, by 360° at most (got {start:g} to {stop:g})", key=key)
+            if 0 < stop - start < _NARROWEST_RANGE:
+                rule = f"must have equal ends, or ends at least {_NARROWEST_RANGE:g}° apart"
+                raise InputError(f"{rule} (got {start:.9g} to {stop:.9g})", key=key)
         lowest = -180 if self.phi[0] == self.phi[1] else 0
         if self.theta[0] < lowest or self.theta[1] > 180:
             raise InputError(

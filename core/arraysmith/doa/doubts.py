@@ -10,6 +10,7 @@ from arraysmith.doa.peaks import Peak, refine
 from arraysmith.doa.region import arc_between
 from arraysmith.doa.steering import squared_norms
 from arraysmith.model.errors import Notice
+from arraysmith.model.progress import Progress
 
 MODEL_ERROR = 0.01
 """The RMS error in each port's complex gain that sensitivity refers to: 0.06 dB and 0.4°."""
@@ -20,7 +21,7 @@ _RIVAL_DB = 3.0
 _LARGEST_MISFIT = 0.02
 
 
-def sensitivity_deg(findings: Findings) -> float:
+def sensitivity_deg(findings: Findings, progress: Progress) -> float:
     """The RMS arc by which the worst estimate moves when each port's gain is wrong by `MODEL_ERROR`.
 
     The peaks are followed from where they are, so two that merge show as a large move.
@@ -29,7 +30,7 @@ def sensitivity_deg(findings: Findings) -> float:
     errors = np.random.default_rng(0).standard_normal((_MODEL_TRIALS, 2 * ports)).view(complex) * MODEL_ERROR / 2**0.5
     weights = (1 + errors[..., None]) * findings.covariance.weights(main.estimator, findings.sources)
     theta, phi = np.repeat([(peak.theta, peak.phi) for peak in main.peaks], _MODEL_TRIALS, axis=0).T
-    moved = refine(main.steering, np.tile(weights, (len(main.peaks), 1, 1)), theta, phi)
+    moved = refine(main.steering, weights, np.arange(len(theta)) % _MODEL_TRIALS, theta, phi, progress)
     arcs = arc_between(theta, phi, moved[0], moved[1]).reshape(-1, _MODEL_TRIALS)
     return float(np.degrees(np.sqrt((arcs**2).mean(axis=1).max())))
 

@@ -72,11 +72,10 @@ def find_directions(settings: DirectionFinding, manifold: Manifold, progress: Pr
     attempts: list[Attempt] = []
     for index, (estimator, name) in enumerate(methods):
         step = portion(progress, index / len(methods), (index + 1) / len(methods))
-        step("Searching for directions", 0)
-        steering = steering_for(manifold, region, name, settings.polarization, step)
+        steering = steering_for(manifold, region, name, settings.polarization, portion(step, 0, 0.5))
         if not attempts:
             _refuse_too_many_for_two_polarisations(settings, steering, sources, manifold.ports)
-        (found,), costs = search(steering, [covariance], estimator, sources)
+        (found,), costs = search(steering, [covariance], estimator, sources, portion(step, 0.5, 1))
         levels = covariance.level_db(estimator, costs).reshape(region.shape)
         attempts.append(Attempt(estimator, name, steering, found.peaks, found.runner_up, levels))
     return Findings(settings, manifold, region, scenario, covariance, sources, attempts)

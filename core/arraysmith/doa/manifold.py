@@ -2,7 +2,7 @@
 
 import math
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -17,7 +17,16 @@ T = TypeVar("T")
 _HIGHEST_ORDER = 64
 _LARGEST_SERIES = 1_500_000
 _VALUES_A_CALL = 200_000
+_PAIRS_A_CALL = 6_000_000  # directions times ports squared, as each port's response holds every element's current
 _MOST_REMEMBERED = 8
+
+
+def pieces(directions: int, ports: int, stage: str, progress: Progress) -> Iterator[slice]:
+    """Parts of a grid that fit the processor's cache, with a report before each."""
+    size = _VALUES_A_CALL // ports
+    for first in range(0, directions, size):
+        progress(stage, first / directions)
+        yield slice(first, first + size)
 
 
 @dataclass(eq=False)
@@ -44,6 +53,11 @@ class Manifold:
     @property
     def ports(self) -> int:
         return len(self.positions)
+
+    @property
+    def directions_a_call(self) -> int:
+        """As many as `at` answers in a fraction of a second."""
+        return min(_VALUES_A_CALL // self.ports, _PAIRS_A_CALL // self.ports**2)
 
     def expand(self, progress: Progress = silent) -> None:
         """Stands a Fourier series in θ and φ for `respond`, where that is quicker.
@@ -98,7 +112,7 @@ class Manifold:
         if self.over_ground:  # so that a slope can be taken at the horizon
             theta = np.where(np.abs(theta) > np.pi / 2, np.copysign(np.pi, theta) - theta, theta)
         values = np.empty((len(theta), self.ports, 2), complex)
-        batch = _VALUES_A_CALL // self.ports
+        batch = self.directions_a_call
         for first in range(0, len(theta), batch):
             progress("Sampling the array's response", first / len(theta))
             values[first : first + batch] = self.respond(theta[first : first + batch], phi[first : first + batch])

@@ -8,9 +8,10 @@ import numpy as np
 
 from arraysmith.doa.design import Estimator
 from arraysmith.doa.region import arc_between
-from arraysmith.doa.spectra import Covariance, best_vectors, costs_of
-from arraysmith.doa.steering import Bases, Steering, squared_norms
+from arraysmith.doa.spectra import SEARCHING, Covariance, best_vectors, costs_of, grid_costs
+from arraysmith.doa.steering import Steering, squared_norms
 from arraysmith.model.constants import Complexes, Indices, Reals
+from arraysmith.model.progress import Progress, portion
 
 _SPARE_STARTS = 4
 _MOST_LOW_POINTS = 5000
@@ -45,20 +46,20 @@ class Search:
 
 
 def search(
-    steering: Steering, covariances: Sequence[Covariance], estimator: Estimator, sources: int
+    steering: Steering, covariances: Sequence[Covariance], estimator: Estimator, sources: int, progress: Progress
 ) -> tuple[list[Search], Reals]:
     """Searches each covariance. Also gives the last one's costs on the grid."""
     weights = np.array([covariance.weights(estimator, sources) for covariance in covariances])
     starts = []
-    for each in weights:
-        grid = costs_of(steering.grid, each)
+    for covariance, each in zip(covariances, weights, strict=True):
+        grid = grid_costs(steering.grid, covariance, estimator, sources, portion(progress, 0, 0.5))
         lowest = steering.region.lowest_points(grid)
         starts.append(_varied(steering, each, lowest[grid[lowest] < 1 - 1e-12], 4 * sources + _SPARE_STARTS))
     owners = np.repeat(np.arange(len(starts)), [len(each) for each in starts])
     if not sources or not len(owners):
         return [Search([], None) for _ in covariances], grid
-    theta, phi, costs = refine(steering, weights[owners], *steering.region.directions(np.concatenate(starts)))
-    vectors = best_vectors(steering.at(theta, phi), weights[owners])
+    theta, phi = steering.region.directions(np.concatenate(starts))
+    theta, phi, costs, vectors = refine(steering, weights, owners, theta, phi, portion(progress, 0.5, 1))
     searches = []
     for index, covariance in enumerate(covariances):
         own = np.flatnonzero(owners == index)
@@ -78,7 +79,7 @@ def _varied(steering: Steering, weights: Complexes, lowest: Indices, families: i
     if len(lowest) <= families:
         return lowest
     lowest = lowest[:_MOST_LOW_POINTS]
-    vectors = best_vectors(Bases(steering.grid.vectors[:, lowest], steering.grid.live[:, lowest]), weights)
+    vectors = best_vectors(steering.grid.part(lowest), weights)
     kept = []
     while len(lowest) and len(kept) < families:
         alike = np.abs(vectors @ vectors[0].conj()) ** 2 > 1 - _ONE_FAMILY
@@ -87,7 +88,23 @@ def _varied(steering: Steering, weights: Complexes, lowest: Indices, families: i
     return np.concatenate(kept)
 
 
-def refine(steering: Steering, weights: Complexes, theta: Reals, phi: Reals) -> tuple[Reals, Reals, Reals]:
+def refine(
+    steering: Steering, weights: Complexes, owners: Indices, theta: Reals, phi: Reals, progress: Progress
+) -> tuple[Reals, Reals, Reals, Complexes]:
+    """θ, φ, the cost and the steering vector at the peak that each start leads to, with the weights that it owns."""
+    size = max(1, steering.directions_a_call // 3**steering.region.dimensions)
+    found = []
+    for first in range(0, len(owners), size):
+        some, report = slice(first, first + size), portion(progress, first / len(owners), first / len(owners))
+        *place, costs = _descend(steering, weights[owners[some]], theta[some], phi[some], report)
+        found.append((*place, costs, best_vectors(steering.at(*place), weights[owners[some]])))
+    theta, phi, costs, vectors = map(np.concatenate, zip(*found, strict=True))
+    return theta, phi, costs, vectors
+
+
+def _descend(
+    steering: Steering, weights: Complexes, theta: Reals, phi: Reals, progress: Progress
+) -> tuple[Reals, Reals, Reals]:
     """Newton's method within a trust radius, from every start at once. Each start has its own `weights`."""
     region = steering.region
     width = _STENCIL_SHARE * region.step
@@ -96,6 +113,7 @@ def refine(steering: Steering, weights: Complexes, theta: Reals, phi: Reals) -> 
     moves, reach = np.zeros((len(theta), region.dimensions)), np.full(len(theta), region.step)
     active = np.arange(len(theta))
     for _ in range(_MOST_STEPS):
+        progress(SEARCHING, 0)
         tried = region.clipped(*region.moved(best_theta[active], best_phi[active], moves[active]))
         around = region.moved(tried[0][:, None], tried[1][:, None], stencil)
         costs = costs_of(steering.at(*map(np.ravel, around)), weights[active]).reshape(len(active), -1)

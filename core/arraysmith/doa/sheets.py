@@ -111,13 +111,17 @@ def _area_plots(findings: Findings) -> tuple[Plot, ...]:
     main, region = findings.main, findings.region
     plots: list[Plot] = [_map(findings, main.title, Axis("Spectrum", "dB", (0, main.levels.max() + 1e-9)), main.levels)]
     if main.peaks and len(findings.attempts) > 1:
-        theta = min(main.peaks, key=lambda peak: peak.cost).theta
-        phi = np.linspace(*region.phi_range, 2 * len(region.phi) - 1)
+        highest = min(main.peaks, key=lambda peak: peak.cost)
+        theta, phi = highest.theta, np.union1d(np.linspace(*region.phi_range, 2 * len(region.phi) - 1), highest.phi)
         curves = []
         for attempt in findings.attempts:
             weights = findings.covariance.weights(attempt.estimator, findings.sources)
             costs = costs_of(attempt.steering.at(np.full(len(phi), theta), phi), weights)
             curves.append(Curve(attempt.title, np.degrees(phi), findings.covariance.level_db(attempt.estimator, costs)))
+        if scenario := findings.scenario:
+            true = _true_angles(findings)[1, [scenario.misses([highest]).argmin()]]
+            curves.append(Curve("True", true, 0 * true, "marks"))
+        curves.append(Curve("Found", np.degrees([highest.phi]), findings.heights(main, [highest]), "points"))
         title = f"Methods along θ = {np.degrees(theta):.1f}°"
         plots.append(LinePlot(title, _axis(region, "phi"), Axis("Spectrum", "dB"), tuple(curves)))
     return tuple(plots)
@@ -197,7 +201,7 @@ def sphere_view(findings: Findings, antenna: Scene) -> Scene:
     corners = np.arange(levels.size).reshape(levels.shape)
     faces = np.stack([corners[:-1, :-1], corners[1:, :-1], corners[1:, 1:], corners[:-1, 1:]], axis=-1).reshape(-1, 4)
     # MUSIC's peaks are needles, which would leave all the rest in one colour.
-    paint = Paint(levels.ravel(), "Spectrum", "dB", (0, float(np.quantile(levels, 0.995)) + 1e-9))
+    paint = Paint(levels.ravel(), "Spectrum", "dB", (0, 4.0 * max(1, round(np.quantile(levels, 0.995) / 4))))
     shell = Surface(centre + radius * grid.reshape(-1, 3), faces, paint, opacity=1 if region.along else 0.7)
 
     parts, dots = list(antenna.parts), []

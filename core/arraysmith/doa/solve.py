@@ -23,13 +23,13 @@ def with_directions(
 ) -> Result:
     """`result` with the search's metrics, tables, warnings, sheets and view in front of its own."""
     share = 0.1 if settings.accuracy else 1
-    findings = find_directions(settings, manifold, portion(progress, 0, share))
+    findings = find_directions(settings, manifold, portion(progress, 0, 0.9 * share))
     peaks = findings.main.peaks
     metrics: dict[str, float] = {"sources": len(peaks)}
     if peaks and findings.scenario:
         metrics["worst_error_deg"] = float(np.degrees(findings.scenario.errors(peaks).max()))
     if peaks:
-        metrics["sensitivity_deg"] = sensitivity_deg(findings)
+        metrics["sensitivity_deg"] = sensitivity_deg(findings, portion(progress, 0.9 * share, share))
     tables = {"directions": _direction_table(findings)}
     if settings.compare:
         tables["methods"] = _method_table(findings)

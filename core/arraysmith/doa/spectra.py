@@ -10,10 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from arraysmith.doa.design import Estimator
+from arraysmith.doa.manifold import pieces
 from arraysmith.doa.steering import Bases, squared_norms
 from arraysmith.model.constants import Complexes, Reals
+from arraysmith.model.progress import Progress
 
 HIGHEST_DB = 100.0
+SEARCHING = "Searching for directions"
 _ROUNDING = 1e-14  # of the largest eigenvalue
 
 
@@ -56,14 +59,33 @@ class Covariance:
         return -10 * np.log10(np.clip(costs, 10 ** (-HIGHEST_DB / 10), 1))
 
 
+def grid_costs(grid: Bases, covariance: Covariance, estimator: Estimator, sources: int, progress: Progress) -> Reals:
+    """`costs_of` for many directions. With few sources, MUSIC is quicker from the signal subspace."""
+    _, count, ports = grid.vectors.shape
+    by_signals = estimator == "music" and 0 < 2 * sources < ports
+    weights = covariance.vectors[:, :sources].conj() if by_signals else covariance.weights(estimator, sources)
+    costs = np.empty(count)
+    for some in pieces(count, ports, SEARCHING, progress):
+        if by_signals:
+            images = grid.vectors[:, some] @ weights
+            costs[some] = np.maximum(1 - _eigenvalue(images, squared_norms(images), +1), 0)
+        else:
+            costs[some] = costs_of(grid.part(some), weights)
+    return costs
+
+
 def costs_of(bases: Bases, weights: Complexes) -> Reals:
     """The least |B a|² in each direction. Several `weights` (sets, ports, rows) share the directions out equally."""
     images = _images(bases, weights)
-    powers = np.where(bases.live, squared_norms(images), 1.0)
+    return np.maximum(_eigenvalue(images, np.where(bases.live, squared_norms(images), 1.0), -1), 0)
+
+
+def _eigenvalue(images: Complexes, powers: Reals, sign: int) -> Reals:
+    """The larger or the smaller one of the images' Gram matrix, whose diagonal is `powers`."""
     if len(powers) == 1:
         return powers[0]
     cross = np.abs(np.einsum("nk,nk->n", images[0].conj(), images[1]))
-    return np.maximum((powers[0] + powers[1]) / 2 - np.hypot((powers[0] - powers[1]) / 2, cross), 0)
+    return (powers[0] + powers[1]) / 2 + sign * np.hypot((powers[0] - powers[1]) / 2, cross)
 
 
 def best_vectors(bases: Bases, weights: Complexes) -> Complexes:

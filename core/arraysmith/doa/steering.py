@@ -6,15 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from arraysmith.doa.design import JONES, SteeringName, refusal
-from arraysmith.doa.manifold import Manifold
+from arraysmith.doa.manifold import Manifold, pieces
 from arraysmith.doa.region import Region
 from arraysmith.fields.directions import radial
-from arraysmith.model.constants import Complexes, Flags, Reals
-from arraysmith.model.progress import Progress
+from arraysmith.model.constants import Complexes, Flags, Indices, Reals
+from arraysmith.model.progress import Progress, portion
 
 _DEAF = 1e-5  # of the strongest response in the search
 _ONE_POLARISATION = 1e-3  # of the stronger polarisation's response
 _FITTED_DIRECTIONS = 2000
+_STAGE = "Making the steering vectors"
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,9 @@ class Bases:
     vectors: Complexes  # (1 or 2, directions, ports), zero where not `live`
     live: Flags  # (1 or 2, directions)
 
+    def part(self, directions: slice | Indices) -> "Bases":
+        return Bases(self.vectors[:, directions], self.live[:, directions])
+
 
 @dataclass(frozen=True, eq=False)
 class Steering:
@@ -32,6 +36,7 @@ class Steering:
     """(directions, ports, 1), or (directions, ports, 2) when the polarisation is unknown."""
     grid: Bases
     faintest: float
+    directions_a_call: int
 
     def at(self, theta: Reals, phi: Reals) -> Bases:
         return orthonormal(self.respond(theta, phi), self.faintest)
@@ -72,37 +77,47 @@ def steering_for(
 def _steering(
     manifold: Manifold, region: Region, name: SteeringName, polarization: str, progress: Progress
 ) -> Steering:
-    jones = np.eye(2) if polarization == "unknown" else np.array(JONES[polarization], complex)[:, None]
-
     def polarised(responses: Complexes) -> Complexes:
-        return (responses.reshape(-1, 2) @ jones).reshape(-1, manifold.ports, jones.shape[1])
+        if polarization == "unknown":
+            return responses.reshape(-1, manifold.ports, 2)
+        return (responses.reshape(-1, 2) @ np.array(JONES[polarization], complex)).reshape(-1, manifold.ports, 1)
+
+    def built(respond: Callable[[Reals, Reals], Complexes], responses: Complexes, faintest: float) -> Steering:
+        count, ports, rank = responses.shape
+        grid = Bases(np.empty((rank, count, ports), complex), np.empty((rank, count), bool))
+        for some in pieces(count, ports, _STAGE, portion(progress, 0.7, 1)):
+            bases = orthonormal(responses[some], faintest)
+            grid.vectors[:, some], grid.live[:, some] = bases.vectors, bases.live
+        return Steering(region, respond, grid, faintest, manifold.directions_a_call)
 
     if name == "universal":
-        responses = manifold.on_grid(region.theta, region.phi, progress)
+        responses = manifold.on_grid(region.theta, region.phi, portion(progress, 0, 0.7))
         faintest = _DEAF * max(float(np.sqrt(squared_norms(responses).max())), 1e-6 * manifold.isotropic)
-        grid = orthonormal(polarised(responses), faintest)
-        if not grid.live.any():
+        steering = built(lambda theta, phi: polarised(manifold.at(theta, phi)), polarised(responses), faintest)
+        if not steering.rank:
             wave = "waves" if polarization == "unknown" else f"waves polarised as '{polarization}'"
             raise refusal(f"the array receives no {wave} from the directions searched", "polarization")
-        return Steering(region, lambda theta, phi: polarised(manifold.at(theta, phi)), grid, faintest)
+        return steering
 
     def conventional(theta: Reals, phi: Reals) -> Complexes:
         """Equation 5."""
         return np.exp(1j * (radial(theta, phi) @ manifold.positions.T))
 
     if name == "fitted":
-        matrices = _distortion(manifold, region, conventional, polarised)
+        matrices = _distortion(manifold, region, conventional, polarised, portion(progress, 0, 0.3))
     else:
-        matrices = (manifold.from_open_circuit if name == "open-circuit" else np.eye(manifold.ports, dtype=complex)).T[
-            ..., None
-        ]
+        coupling = manifold.from_open_circuit if name == "open-circuit" else np.eye(manifold.ports, dtype=complex)
+        matrices = coupling.T[..., None]
     mixing = matrices.reshape(manifold.ports, -1) / (np.abs(matrices).max() or 1)
 
     def respond(theta: Reals, phi: Reals) -> Complexes:
         return (conventional(theta, phi) @ mixing).reshape(len(theta), manifold.ports, matrices.shape[2])
 
-    everywhere = region.directions(np.arange(np.prod(region.shape)))
-    return Steering(region, respond, orthonormal(respond(*everywhere), _DEAF), _DEAF)
+    everywhere = np.arange(np.prod(region.shape))
+    responses = np.empty((len(everywhere), *matrices.shape[1:]), complex)
+    for some in pieces(len(everywhere), manifold.ports, _STAGE, portion(progress, 0.3, 0.7)):
+        responses[some] = respond(*region.directions(everywhere[some]))
+    return built(respond, responses, _DEAF * (float(np.sqrt(squared_norms(responses).max())) or 1))
 
 
 def _distortion(
@@ -110,6 +125,7 @@ def _distortion(
     region: Region,
     conventional: Callable[[Reals, Reals], Complexes],
     polarised: Callable[[Complexes], Complexes],
+    progress: Progress,
 ) -> Complexes:
     """Dandekar's matrix: the one for all directions that best takes the conventional vector to the universal one.
 
@@ -117,7 +133,7 @@ def _distortion(
     """
     stride = max(1, int((np.prod(region.shape) / _FITTED_DIRECTIONS) ** (1 / region.dimensions)))
     theta, phi = region.theta[::stride], region.phi[::stride]
-    actual = polarised(manifold.on_grid(theta, phi)).reshape(len(theta) * len(phi), -1)
+    actual = polarised(manifold.on_grid(theta, phi, progress)).reshape(len(theta) * len(phi), -1)
     levels = np.sqrt(squared_norms(actual).reshape(len(theta), -1).mean(axis=1))
     ideal = conventional(np.repeat(theta, len(phi)), np.tile(phi, len(theta))) * np.repeat(levels, len(phi))[:, None]
     return np.linalg.lstsq(ideal, actual, rcond=1e-10)[0].reshape(manifold.ports, manifold.ports, -1)

@@ -8,7 +8,7 @@ import numpy as np
 from arraysmith.model.constants import Complexes, Reals
 from arraysmith.model.network import Network
 from arraysmith.model.pattern import Pattern, decibels
-from arraysmith.model.plots import Axis, Curve, LinePlot, Plot, Sheet
+from arraysmith.model.plots import Axis, Curve, LinePlot, MapPlot, Plot, Sheet
 from arraysmith.model.progress import Progress
 from arraysmith.model.quantities import format_quantity, parse_quantity
 from arraysmith.model.result import Table
@@ -79,11 +79,23 @@ def diversity_sheet(
     top = 5 * math.ceil(max(curve.y.max() for curve in curves) / 5)
     axes = Axis("φ", "°", (0, 360)), Axis("Realised gain", "dBi", (top - 30, top))
     plots: list[Plot] = [LinePlot(f"Embedded patterns at θ = {theta}°", *axes, tuple(curves), polar="from-right")]
+    if count > 2:
+        plots.append(_correlation_map(table, count))
     if swept:
         plots += _over_the_sweep(swept, ports, pair)
     correlation = table["envelope_correlation"][worst]
     caption = f"Ports {pair[0] + 1} and {pair[1] + 1} have an envelope correlation of {correlation:.2g}."
     return Sheet("Diversity", tuple(plots), caption)
+
+
+def _correlation_map(table: Table, count: int) -> MapPlot:
+    """A port's correlation with itself is left blank, so that the colours serve the pairs."""
+    matrix = np.full((count, count), np.nan)
+    rows, columns = table["row"] - 1, table["column"] - 1
+    matrix[rows, columns] = matrix[columns, rows] = table["envelope_correlation"]
+    colour = Axis("Correlation", "", (0, max(float(np.nanmax(matrix)), 1e-3)))
+    across, down = (Axis("Port", "", limits, whole=True) for limits in ((0.5, count + 0.5), (count + 0.5, 0.5)))
+    return MapPlot("Envelope correlation", across, down, colour, matrix[::-1])
 
 
 def _over_the_sweep(swept: Mapping[float, Network], ports: list[int], pair: list[int]) -> list[LinePlot]:
@@ -95,9 +107,8 @@ def _over_the_sweep(swept: Mapping[float, Network], ports: list[int], pair: list
         for i, j in zip(*np.tril_indices(len(ports)), strict=True)
     )
     correlations = np.array([from_network(network)[pair[0], pair[1]] for network in swept.values()])
+    names = f"Ports {pair[0] + 1} and {pair[1] + 1}"
     return [
         LinePlot("S parameters", axis, Axis("|S|", "dB"), entries),
-        LinePlot(
-            "Envelope correlation", axis, Axis("From S parameters"), (Curve("From S", frequencies, correlations),)
-        ),
+        LinePlot("Correlation from S", axis, Axis("Envelope correlation"), (Curve(names, frequencies, correlations),)),
     ]

@@ -86,6 +86,10 @@ def mount(chassis: Chassis, wavelength: float) -> Mounted:
         *((row, Part(f"monopole {n}", f"chassis.monopoles.{n}")) for n, row in enumerate(chassis.monopoles, 1)),
         *((row, Part(f"PIFA {n}", f"chassis.pifas.{n}")) for n, row in enumerate(chassis.pifas, 1)),
     ]
+    nodes = 0.0
+    for number, pifa in enumerate(chassis.pifas, 1):
+        nodes += math.prod(side.metres(wavelength) / cell + 1 for side in pifa.size)
+        _refuse_too_many(nodes, f"chassis.pifas.{number}.size")
     mounts = [_placed(row, origin, low, high, cell, wavelength) for row, origin in rows]
     _refuse_clashes(mounts, cell)
     parts, lines = _Parts(), None
@@ -139,7 +143,6 @@ def _placed(
         if (low == high)[axes].any():
             raise InputError(f"must be '+z' or '-z' on a plate (got {row.face!r})", key=f"{origin.key}.face")
         size = _metres(row.size, wavelength)
-        _refuse_too_many(float(np.prod(size / cell + 1)), f"{origin.key}.size")
         plate = place + np.outer([-0.5, 0.5], size)
         feet = plate[0] + _pins(row, origin.key, size, cell, wavelength)
     for foot in feet[((feet < low[axes] - SNAP * cell) | (feet > high[axes] + SNAP * cell)).any(axis=1)][:1]:
@@ -183,7 +186,7 @@ def _refuse_clashes(mounts: list[_Mount], cell: float) -> None:
 
 
 def _snapped(points: Reals, lines: list[Reals]) -> Reals:
-    nearest = [each[np.abs(each - points[:, axis, None]).argmin(axis=1)] for axis, each in enumerate(lines)]
+    nearest = [each[np.searchsorted((each[:-1] + each[1:]) / 2, points[:, axis])] for axis, each in enumerate(lines)]
     return np.stack(nearest, axis=1)
 
 
