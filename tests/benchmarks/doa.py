@@ -41,12 +41,39 @@ def moved_source(search):
     return job
 
 
+def whole_solve(design):
+    """From nothing, with the sheets and views. A new frequency each time keeps the caches out of it."""
+    frequencies = itertools.count(design.frequency, 1e3)
+
+    def job():
+        result = arraysmith.solve(design.edit({"frequency": next(frequencies)}))
+        assert result.sheets
+        assert result.views
+        return {"note": f"{result.metrics['unknowns']:,} unknowns, {result.port_count} ports"}
+
+    return job
+
+
+def ring(ports):
+    return arraysmith.design(
+        kind="wire",
+        frequency="300 MHz",
+        element={"type": "dipole"},
+        layout={"type": "circular", "count": ports, "radius": f"{0.064 * ports} lambda"},
+        direction_finding=SPHERE,
+    )
+
+
 ALONE, COMPARED, MOVED = "handset, 1° sphere", "  with five more methods", "  source moved, six methods and plots"
 JOBS = {
     ALONE: lambda: first_spectrum(False),
     COMPARED: lambda: first_spectrum(True),
     MOVED: lambda: moved_source({}),
     "  source moved, along a cut": lambda: moved_source({"theta": 70}),
+    "handset, whole solve": lambda: whole_solve(handset()),
+    "  with ten times the cells": lambda: whole_solve(handset().edit({"chassis.cell": "2.6 mm"})),
+    "ring of 7, solve and six sphere searches": lambda: whole_solve(ring(7)),
+    "  ring of 70": lambda: whole_solve(ring(70)),
 }
 
 

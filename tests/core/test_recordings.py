@@ -59,7 +59,8 @@ def test_every_format_gives_the_same_snapshots(tmp_path):
     np.save(tmp_path / "parts.npy", np.asfortranarray(voltages.view(float)).astype(">f8"))
     scipy.io.savemat(tmp_path / "complex.mat", {"x": voltages, "rate": 1e6, "note": "roof"}, do_compression=True)
     scipy.io.savemat(tmp_path / "parts.MAT", {"x": voltages.view(float)}, format="4", appendmat=False)
-    assert len(paths := list(tmp_path.iterdir())) == 7
+    paths = list(tmp_path.iterdir())
+    assert len(paths) == 7
     for path in paths:
         np.testing.assert_array_equal(read_snapshots(path, PORTS), voltages, err_msg=path.name)
 

@@ -1,4 +1,4 @@
-"""The universal steering vector against reciprocity, the receiving problem itself and nec2c, and the paper's figures."""
+"""The universal steering vector against reciprocity, the receiving problem and nec2c, and the paper's figures."""
 
 import re
 
@@ -66,6 +66,16 @@ def test_the_steering_vector_is_the_embedded_pattern_by_reciprocity():
         area = design.wavelength**2 / (4 * np.pi) * np.abs(amplitudes) ** 2
         np.testing.assert_allclose(np.abs(voltages) ** 2 / (2 * 50), area / (2 * ETA_0), rtol=1e-6)
         np.testing.assert_allclose(np.angle(voltages / amplitudes), np.pi / 2, atol=1e-6)
+
+
+@pytest.mark.parametrize("ground", ["free space", "perfect"])
+def test_the_way_that_many_ports_take_gives_the_same_vector(tmp_path, monkeypatch, ground):
+    apart = receiving(slanted(tmp_path, ground), LOADS)[1].respond(THETA, PHI)
+    monkeypatch.setattr("arraysmith.wire.receiving._MOST_PORTS_APART", 0)
+    monkeypatch.setattr("arraysmith.wire.receiving._FIELDS_A_BATCH", 10)
+    together = receiving(slanted(tmp_path, ground), LOADS)[1].respond(THETA, PHI)
+    np.testing.assert_allclose(together, apart, rtol=1e-5)
+    assert not np.array_equal(together, apart)
 
 
 def test_the_steering_vector_solves_the_receiving_problem(tmp_path):

@@ -16,16 +16,17 @@ T = TypeVar("T")
 
 _HIGHEST_ORDER = 64
 _LARGEST_SERIES = 1_500_000
-_VALUES_A_CALL = 200_000
+_VALUES_A_CALL = 100_000
 _PAIRS_A_CALL = 6_000_000  # directions times ports squared, as each port's response holds every element's current
 _MOST_REMEMBERED = 8
+_SAMPLING = "Sampling the array's response"
 
 
-def pieces(directions: int, ports: int, stage: str, progress: Progress) -> Iterator[slice]:
+def pieces(count: int, values_each: int, stage: str, progress: Progress) -> Iterator[slice]:
     """Parts of a grid that fit the processor's cache, with a report before each."""
-    size = _VALUES_A_CALL // ports
-    for first in range(0, directions, size):
-        progress(stage, first / directions)
+    size = max(1, _VALUES_A_CALL // values_each)
+    for first in range(0, count, size):
+        progress(stage, first / count)
         yield slice(first, first + size)
 
 
@@ -82,7 +83,7 @@ class Manifold:
         if np.ptp(phi) == 0:
             return self.on_grid(theta, phi[:1])[:, 0]
         size = len(self._series)
-        batch = max(1, _VALUES_A_CALL * 8 // self._series[0].size)
+        batch = max(1, _VALUES_A_CALL * 16 // self._series[0].size)
         values = np.empty((len(theta), 1, 2 * self.ports), complex)
         for some in (slice(first, first + batch) for first in range(0, len(theta), batch)):
             rows = (self._waves(theta[some]) @ self._series.reshape(size, -1)).reshape(-1, size, 2 * self.ports)
@@ -96,9 +97,12 @@ class Manifold:
             return self._direct(np.repeat(theta, len(phi)), np.tile(phi, len(theta)), progress).reshape(shape)
         if len(phi) == 1:
             values = self._waves(theta) @ (self._waves(phi) @ self._series)[:, 0]
-        else:
-            values = self._waves(phi) @ np.tensordot(self._waves(theta), self._series, 1)
-        return values.reshape(shape) * self._shift(theta[:, None], phi)
+            return values.reshape(shape) * self._shift(theta[:, None], phi)
+        values, around = np.empty(shape, complex), self._waves(phi)
+        for rows in pieces(len(theta), len(phi) * self.ports, _SAMPLING, progress):
+            rings = around @ np.tensordot(self._waves(theta[rows]), self._series, 1)
+            values[rows] = rings.reshape(-1, *shape[1:]) * self._shift(theta[rows, None], phi)
+        return values
 
     def remembered(self, key: Hashable, work: Callable[[], T]) -> T:
         """Keeps the last few things that were worked out from this manifold, so that moving a source redoes none."""
@@ -114,7 +118,7 @@ class Manifold:
         values = np.empty((len(theta), self.ports, 2), complex)
         batch = self.directions_a_call
         for first in range(0, len(theta), batch):
-            progress("Sampling the array's response", first / len(theta))
+            progress(_SAMPLING, first / len(theta))
             values[first : first + batch] = self.respond(theta[first : first + batch], phi[first : first + batch])
         return values
 

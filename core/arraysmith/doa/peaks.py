@@ -80,7 +80,7 @@ def _varied(steering: Steering, weights: Complexes, lowest: Indices, families: i
         return lowest
     lowest = lowest[:_MOST_LOW_POINTS]
     vectors = best_vectors(steering.grid.part(lowest), weights)
-    kept = []
+    kept: list[Indices] = []
     while len(lowest) and len(kept) < families:
         alike = np.abs(vectors @ vectors[0].conj()) ** 2 > 1 - _ONE_FAMILY
         kept.append(lowest[alike][:_STARTS_A_FAMILY])

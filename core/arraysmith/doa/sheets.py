@@ -202,7 +202,7 @@ def sphere_view(findings: Findings, antenna: Scene) -> Scene:
     faces = np.stack([corners[:-1, :-1], corners[1:, :-1], corners[1:, 1:], corners[:-1, 1:]], axis=-1).reshape(-1, 4)
     # MUSIC's peaks are needles, which would leave all the rest in one colour.
     paint = Paint(levels.ravel(), "Spectrum", "dB", (0, 4.0 * max(1, round(np.quantile(levels, 0.995) / 4))))
-    shell = Surface(centre + radius * grid.reshape(-1, 3), faces, paint, opacity=1 if region.along else 0.7)
+    shell = Surface(centre + radius * grid.reshape(-1, 3), faces, paint, opacity=1 if region.along else 0.6)
 
     parts, dots = list(antenna.parts), []
     marks = {"Found": (_angles(main.peaks), 1.0, 0.015), "Source": (_true_angles(findings), 1.25, 0.035)}

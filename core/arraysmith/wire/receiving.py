@@ -7,22 +7,25 @@ current times the incident field, which is the current's far field over −jkη/
 
 import math
 import weakref
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from arraysmith.doa.design import GROUP
 from arraysmith.doa.manifold import Manifold
-from arraysmith.fields.layouts import Circular, Single
+from arraysmith.fields import layouts
+from arraysmith.fields.directions import radial
 from arraysmith.model.constants import ETA_0, Complexes, Reals
 from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.pattern import Pattern
 from arraysmith.model.progress import Progress, portion
-from arraysmith.model.quantities import Length
 from arraysmith.wire.antenna import Antenna, Feed
 from arraysmith.wire.design import WireDesign
-from arraysmith.wire.mom.radiation import far_field
+from arraysmith.wire.mom.radiation import basis_fields, far_field
 from arraysmith.wire.mom.structure import State, Structure
+
+_MOST_PORTS_APART = 24
+_FIELDS_A_BATCH = 50_000
 
 _alive: weakref.WeakValueDictionary[tuple[Structure, tuple[complex, ...]], Manifold] = weakref.WeakValueDictionary()
 
@@ -50,21 +53,16 @@ def manifold_of(antenna: Antenna, structure: Structure, loads: Sequence[complex]
 def _manifold(antenna: Antenna, structure: Structure, loads: Sequence[complex], progress: Progress) -> Manifold:
     mesh, medium = structure.mesh, structure.medium
     k = medium.wavenumber
-    fields, currents = [], []
+    coefficients, currents = [], []
     for port, load in enumerate(loads):
         progress("Solving for each port's response", port / len(loads) / 2)
         state = driven_alone(structure, antenna.feeds, loads, port)
-        scaled = np.multiply(state.coefficients, load * 4j * np.pi / (k * ETA_0), dtype=complex)
-        fields.append(far_field(mesh, medium, scaled, 1).evaluate)
+        coefficients.append(np.multiply(state.coefficients, load * 4j * np.pi / (k * ETA_0), dtype=complex))
         currents.append(load * state.port_currents)
-
-    def respond(theta: Reals, phi: Reals) -> Complexes:
-        return np.array([field(theta, phi) for field in fields]).transpose(2, 0, 1)
-
     points = k * mesh.ends.reshape(-1, 3)
     centre = (points.min(axis=0) + points.max(axis=0)) / 2 * [1, 1, not medium.ground.present]
     manifold = Manifold(
-        respond,
+        _far_fields(structure, np.array(coefficients)),
         k * antenna.segment_centres[[feed.segment for feed in antenna.feeds]],
         centre,
         float(np.linalg.norm(points - centre, axis=1).max()),
@@ -74,6 +72,21 @@ def _manifold(antenna: Antenna, structure: Structure, loads: Sequence[complex], 
     )
     manifold.expand(portion(progress, 0.5, 1))
     return manifold
+
+
+def _far_fields(structure: Structure, coefficients: Complexes) -> Callable[[Reals, Reals], Complexes]:
+    """Of each row of currents, as `Manifold.respond`. Many ports share the fields of the basis functions."""
+    mesh, medium = structure.mesh, structure.medium
+    if len(coefficients) <= _MOST_PORTS_APART:
+        fields = [far_field(mesh, medium, row, 1).evaluate for row in coefficients]
+        return lambda theta, phi: np.array([field(theta, phi) for field in fields]).transpose(2, 0, 1)
+
+    def together(theta: Reals, phi: Reals) -> Complexes:
+        batches = np.array_split(radial(theta, phi), min(len(theta), 1 + len(theta) * mesh.unknowns // _FIELDS_A_BATCH))
+        fields = [basis_fields(mesh, medium, each).reshape(-1, mesh.unknowns) @ coefficients.T for each in batches]
+        return np.concatenate(fields).reshape(len(theta), 2, -1).swapaxes(1, 2)
+
+    return together
 
 
 def doubled_loads(antenna: Antenna) -> list[Notice]:
@@ -92,11 +105,9 @@ def doubled_loads(antenna: Antenna) -> list[Notice]:
 
 def respaced(design: WireDesign, spacing: float) -> WireDesign:
     """The same array with `spacing` wavelengths between neighbours."""
-    layout = design.layout
-    if design.element is None or isinstance(layout, Single) or layout.elements < 2:
+    layout = None if design.element is None else layouts.respaced(design.layout, spacing)
+    if layout is None:
         raise InputError(
-            "can be 'spacing' only for an array with an element and a layout", key=f"{GROUP}.accuracy.vary"
+            "can be 'spacing' only for an element in a layout that has a spacing", key=f"{GROUP}.accuracy.vary"
         )
-    if isinstance(layout, Circular):
-        return design.edit({"layout.radius": Length(spacing / (2 * math.sin(math.pi / layout.count)), "lambda")})
-    return design.edit({"layout.spacing": Length(spacing, "lambda")})
+    return design.edit({"layout": layout})
