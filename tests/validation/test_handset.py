@@ -53,6 +53,15 @@ def test_both_antennas_are_matched_and_hardly_correlated(handset):
     assert table["envelope_correlation"][0] == pytest.approx(table["envelope_correlation_from_s"][0], rel=0.01)
 
 
+def test_the_six_pifas_are_matched_and_find_both_sources_with_their_polarisation():
+    result = arraysmith.solve(arraysmith.load(EXAMPLES / "pifa-direction-finder.toml").designs[0])
+    table = result.tables["directions"]
+    assert result.metrics["worst_reflection_db"] < -10
+    assert (table["error_deg"] < 3 * table["bound_deg"]).all()
+    np.testing.assert_allclose(table["ellipticity_deg"], [45, 0], atol=2)
+    assert not result.warnings
+
+
 def test_halving_the_cell_changes_little(handset):
     finer = arraysmith.solve(handset.design.edit({"chassis.cell": "4 mm"}))
     assert np.abs(finer.network.s - handset.network.s).max() < 0.05
