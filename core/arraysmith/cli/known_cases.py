@@ -74,12 +74,15 @@ KNOWN_CASES = {
         {"directivity_dbi": (14.06, 0.15), "ports.resistance_ohm": (67.0, 5), "ports.reactance_ohm": (2.3, 7)},
     ),
     "custom": KnownCase(
-        "16 isotropic elements half a wavelength apart, against the closed form",
+        "the lowest sidelobes of 16 elements in a row, against Dolph-Chebyshev",
         {
             "frequency": "10 GHz",
             "element": {"type": "isotropic"},
             "layout": {"type": "linear", "count": 16, "spacing": "0.5 lambda"},
+            "steer": {"theta": 0},
+            # The 30 dB Chebyshev pattern has this width at its sidelobe level, and no other weights do better.
+            "synthesis": {"type": "lowest-sidelobes", "width": 20.017},
         },
-        {"directivity_dbi": (12.041, 0.01), "sidelobe_db": (-13.147, 0.02)},
+        {"directivity_dbi": (11.394, 0.01), "sidelobe_db": (-30, 0.05)},
     ),
 }
