@@ -150,6 +150,7 @@ def docs(arguments: list[str]) -> None:
     prepare("")
     call(PROGRAMS / "python", ROOT / "packaging" / "reference.py")
     call(PROGRAMS / "python", ROOT / "packaging" / "pictures.py", *arguments)
+    call(PROGRAMS / "python", ROOT / "packaging" / "screenshots.py", *arguments)
 
 
 def installer(arguments: list[str]) -> None:
