@@ -23,6 +23,7 @@ VTK_MODULES = (
     "vtkFiltersSources",
     "vtkFiltersTexture",
     "vtkIOImage",
+    "vtkIOXML",
     "vtkImagingSources",
     "vtkInteractionStyle",
     "vtkInteractionWidgets",

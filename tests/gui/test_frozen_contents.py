@@ -14,6 +14,7 @@ from pathlib import Path
 from PySide6.QtCore import QSettings, QTimer
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication, QMainWindow
+import arraysmith
 from arraysmith_gui import app, dialogs
 from arraysmith_gui.window import MainWindow
 
@@ -31,6 +32,7 @@ def finish(window, timer):
     if window.solver.standing and window.solver.standing.result and window.workspace.settled:
         timer.stop()
         window.grab()
+        arraysmith.export(window.solver.standing.result, "scene.vtp")
         print(*sys.modules, flush=True)
         window.close()
 
