@@ -25,7 +25,8 @@ analysis = Analysis(
     ],
     excludes=contents.excluded_modules(),
     datas=[
-        *(files for package in ("arraysmith", "dask", "distributed") for files in copy_metadata(package)),
+        *copy_metadata("arraysmith"),
+        *copy_metadata("distributed", recursive=True),  # a client compares these versions with its cluster's
         *collect_data_files("arraysmith_resources"),
         (str(manual_folder()), "arraysmith_manual"),
     ],
