@@ -43,6 +43,27 @@ def with_arraysmith(port_matrices=False):
     return job
 
 
+def generated(size):
+    """A tapered and steered array over a ground, at the usual size and at ten times that."""
+
+    def prepare():
+        import arraysmith
+
+        design = arraysmith.design(
+            kind="wire",
+            frequency=FREQUENCY,
+            element={"type": "dipole", "axis": "y", "height": 0.25},
+            layout={"type": "rectangular", "size": size, "spacing": 0.55},
+            ground={"type": "perfect"},
+            taper={"type": "taylor"},
+            steer={"theta": 25},
+            source_resistance=50,
+        )
+        return lambda: {"note": f"{arraysmith.solve(design).metrics['gain_dbi']:.2f} dBi"}
+
+    return prepare
+
+
 def with_pynec():
     import PyNEC
 
@@ -89,6 +110,7 @@ PEERS = {
     "361 dipoles, momwire B-spline": with_momwire("BSplineSolver"),
 }
 JOBS = {OURS: with_arraysmith, "  with its 361 × 361 S matrix": lambda: with_arraysmith(port_matrices=True), **PEERS}
+JOBS |= {"36 steered dipoles over a ground": generated([6, 6]), "  and 360 of them": generated([20, 18])}
 
 
 def verdicts(results):

@@ -69,11 +69,11 @@ def test_one_drag_of_a_slider_steers_the_beam_and_is_one_step_to_undo(user):
     user.new("Dipole array")
     user.editor("steer").click()
     steps = user.window.document.history.count()
-    slider = user.workspace.form.sliders["steer.theta"]
+    slider = user.workspace.form.sliders["steer.phi"]
     slider.setSliderDown(True)
-    for angle in (10, 30):
+    for angle in (80, 60):
         slider.setSliderPosition(angle)
-        user.wait_until(lambda angle=angle: user.design.steer.theta == angle)
+        user.wait_until(lambda angle=angle: user.design.steer.phi == angle)
     slider.setSliderDown(False)
     user.settle()
     assert user.window.document.history.count() == steps + 1

@@ -1,6 +1,7 @@
 """Reads a table of weights, such as the exported table `excitation`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +24,8 @@ def read_weights(path: Path, counts: Mapping[str, int]) -> Complexes:
         weights = _in_order(table, _values(table))
         if len(weights) not in counts.values():
             wanted = " or ".join(f"the {count:,} {noun}" for count, noun in {n: w for w, n in counts.items()}.items())
-            raise InputError(f"has {len(weights):,} rows, and needs one for each of {wanted}", place=str(path))
+            rows = "1 row" if len(weights) == 1 else f"{len(weights):,} rows"
+            raise InputError(f"has {rows}, and needs one for each of {wanted}", place=str(path))
     except InputError as error:
         raise InputError(str(error), key=_KEY) from None
     return weights
@@ -36,13 +38,17 @@ def _values(table: NumberTable) -> Complexes:
         parts = [Column("real", aliases=("re",), required=False), Column("imag", {}, ("im", "imaginary"), False)]
         if len(found := table.columns(parts)) == 2:
             return _bounded(table, found["real"]) + _bounded(table, found["imag"]) * np.complex128(1j)
-        found = {**table.columns([_PHASE]), "amplitude": _amplitudes(table)}
+        # Beside other columns, a missing phase is more likely under a heading that was not understood.
+        amplitudes, others = _amplitudes(table), len(table.headings) - 1 - len(table.columns([_NUMBER]))
+        found = {**table.columns([replace(_PHASE, required=others > 0)]), "amplitude": amplitudes}
     turns: Complexes = np.exp(1j * np.radians(found.get("phase", 0)))
     return turns * _bounded(table, found["amplitude"])
 
 
 def _amplitudes(table: NumberTable) -> Reals:
-    level = Column("level_db", aliases=tuple(f"{name}_db" for name in _AMPLITUDE_NAMES), required=False)
+    # The reader parts words at capitals, so it sees "dB" as two.
+    names = tuple(f"{name}_{unit}" for name in ("level", *_AMPLITUDE_NAMES) for unit in ("db", "d_b"))
+    level = Column("level_db", aliases=names, required=False)
     if found := table.columns([level]):
         return 10 ** (np.minimum(found["level_db"], 200) / 20)
     return table.columns([Column("amplitude", dict.fromkeys(("linear", "v", "a"), 1.0), _AMPLITUDE_NAMES)])["amplitude"]

@@ -22,7 +22,6 @@ KIND = Kind(
             "frequency": "300 MHz",
             "element": {"type": "dipole"},
             "layout": {"type": "linear", "count": 4},
-            "steer": {"theta": 90, "phi": 90},
             "source_resistance": 50,
         },
         "Handset": {"frequency": "1.75 GHz", "chassis": _HANDSET, "source_resistance": 50},

@@ -25,6 +25,7 @@ from arraysmith.wire.mom.mesh import Mesh, build_mesh, estimate_unknowns
 from arraysmith.wire.topology import Topology
 
 _MEMORY_SHARE = 0.8
+_PROGRAM_BYTES = 1_500_000_000
 _MOST_CORRECTIONS = 8
 _SETTLED = 1e-9
 _PRODUCTS_A_STEP = 2.5e8  # a few tenths of a second
@@ -199,18 +200,25 @@ def solve_structure(
     return structure
 
 
+def _memory() -> int:
+    """The computer's, or what a limit on the process's address space leaves beside the program itself."""
+    total = int(psutil.virtual_memory().total)
+    limit = psutil.Process().rlimit(psutil.RLIMIT_AS)[0] if hasattr(psutil, "RLIMIT_AS") else -1
+    return total if limit < 0 else min(total, max(limit - _PROGRAM_BYTES, limit // 4))
+
+
 def refuse_if_too_large(antenna: Antenna, topology: Topology, wavenumber: float) -> None:
     unknowns, terminals = estimate_unknowns(antenna, topology, wavenumber), len(antenna.terminals)
     needed = BYTES_AN_ENTRY * unknowns**2 + 16 * (
         4 * unknowns * terminals + 6 * (terminals + 2 * len(antenna.lines)) ** 2
     )
-    allowed = _MEMORY_SHARE * psutil.virtual_memory().total
+    allowed = _MEMORY_SHARE * _memory()
     if needed > allowed:
         frequency = format_quantity(wavenumber * SPEED_OF_LIGHT / (2 * np.pi), "Hz", 6)
         wavelengths = wavenumber * antenna.segment_lengths.sum() / (2 * np.pi)
         raise InputError(
             f"at {frequency} the {wavelengths:,.0f} wavelengths of wire take {unknowns:,.0f} unknowns and "
-            f"{needed / 1e9:,.0f} GB, but this computer can give {allowed / 1e9:.0f} GB. "
+            f"{needed / 1e9:,.1f} GB, but this computer can give {allowed / 1e9:.1f} GB. "
             "Check the frequency and the units, or use fewer segments or elements"
         )
 
