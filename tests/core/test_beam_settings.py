@@ -100,7 +100,7 @@ def test_thinned_elements_stay_off_under_nulls_and_have_no_active_impedance():
     result = arraysmith.solve(row)
     assert (excitation(result) == 0).sum() == 4
     assert (np.isnan(impedances(result)) == (excitation(result) == 0)).all()
-    assert result.metrics["null_depth_db"] < -100
+    assert result.metrics["null_depth_db"] <= -100
     assert "fills a null" in arraysmith.solve(row.edit({"phase_bits": 3})).warnings[0].text
 
 

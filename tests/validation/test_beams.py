@@ -77,7 +77,7 @@ def test_nulls_on_a_coupled_array_are_deep_where_those_of_the_array_factor_fill_
     row = nulled_row()
     result = arraysmith.solve(row)
     assert (result.pattern.gain_dbi(90, NULLS) - result.metrics["gain_dbi"]).max() < -100
-    assert result.metrics["null_depth_db"] < -100
+    assert result.metrics["null_depth_db"] <= -100
     assert result.metrics["peak_phi_deg"] == approx(70, abs=1)
 
     waves = np.exp(2j * np.pi * np.outer(np.cos(np.radians([70, *NULLS])), result.tables["excitation"]["x_m"]))
@@ -101,7 +101,7 @@ def test_nec2c_finds_the_nulls_of_the_exported_deck():
 def test_a_null_takes_out_both_polarisations_over_any_ground(ground):
     element = {"type": "crossed-dipole", "height": 0.3, "segments": 5}
     row = dipole_row(6, 0.6, element=element, ground=ground, nulls=[{"theta": 40, "phi": 25}], drive="current")
-    assert arraysmith.solve(row).metrics["null_depth_db"] < -100
+    assert arraysmith.solve(row).metrics["null_depth_db"] <= -100
 
 
 def test_maximum_realised_gain_is_the_sum_of_the_embedded_gains():
@@ -157,7 +157,7 @@ def test_a_pencil_beam_meets_its_mask_and_its_null():
     assert plain.warnings[0].key == "mask.1"
     assert -40.3 < levels_along(met, 0, 50).max() <= -40
     assert -25.3 < levels_along(met, 85, 180).max() <= -25
-    assert met.metrics["null_depth_db"] < -100
+    assert met.metrics["null_depth_db"] <= -100
     assert not met.warnings
 
 

@@ -19,7 +19,7 @@ def peak_figures(grid: Survey) -> dict[str, float]:
         "gain_dbi": float(decibels(gain)),
         "directivity_dbi": float(decibels(gain / grid.radiated_share)),
         "peak_theta_deg": float(theta),
-        "peak_phi_deg": float(phi % 360) if 1e-3 < theta < 180 - 1e-3 and phi < 360 - 1e-3 else 0.0,
+        "peak_phi_deg": float(phi % 360) if 1e-3 < theta < 180 - 1e-3 and 1e-3 < phi < 360 - 1e-3 else 0.0,
     }
 
 

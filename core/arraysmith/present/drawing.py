@@ -10,6 +10,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
+from matplotlib.transforms import Bbox
 from matplotlib.ticker import AutoLocator, MaxNLocator, MultipleLocator
 
 from arraysmith.model.plots import Axis, Curve, Limits, LinePlot, MapPlot, Plot, SmithPlot
@@ -53,6 +54,8 @@ def draw_plots(figure: Figure, plots: Sequence[Plot], palette: Palette) -> list[
             _map(figure, axes, plot, palette)
         elif polar:
             _polar(axes, plot, palette)
+            if plot.polar == "from-top" and plot.x.limits == (-90, 90):
+                _enlarge_half_disc(axes, index - 1, len(plots), palette)
         else:
             _lines(axes, plot, palette)
         drawn.append(axes)
@@ -217,6 +220,23 @@ def _polar(axes: Any, plot: LinePlot, palette: Palette) -> None:
     axes.grid(color=palette.line, linewidth=0.6)
     axes.title.set_text(f"{plot.title}, {plot.y.unit}".rstrip(", "))
     _legend(axes, palette, beside=True)
+
+
+def _enlarge_half_disc(axes: Axes, place: int, count: int, palette: Palette) -> None:
+    """matplotlib fits a whole square round it, and so leaves half of a low figure's height unused."""
+    legend = axes.get_legend()
+
+    def locate(axes: Axes, renderer: Any) -> Bbox:
+        (width, height), point = axes.figure.bbox.size, axes.figure.dpi / 72
+        side = max(min(width / count - 64 * point, 2 * (height - 58 * point)), point)
+        left, bottom = (place + 0.5) * width / count - side / 2, height / 2 - 10 * point - side / 2
+        return Bbox.from_bounds(left / width, bottom / height, side / width, side / height)
+
+    axes.set_in_layout(False)
+    axes.set_axes_locator(locate)
+    axes.set_title(axes.get_title(), fontsize=_FONT_SIZE + 1, color=palette.text, parse_math=False, y=0.75, pad=24)
+    if legend is not None:
+        legend.set_bbox_to_anchor((0.9, 0.87))
 
 
 def _smith(axes: Axes, plot: SmithPlot, palette: Palette) -> None:

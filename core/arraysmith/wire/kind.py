@@ -40,6 +40,7 @@ KIND = Kind(
         "Yuan, Chen and Sawaya, IEEE Transactions on Antennas and Propagation, 2005), with all mutual coupling. "
         "Wires are round and much thinner than the wavelength, and their current flows along the axis. A source or "
         "a lumped load acts across one segment. Transmission lines are lossless and do not radiate. "
+        "Nulls and synthesised weights come from the embedded patterns, so they include the coupling. "
         "A sheet of metal is a grid of wires with the same surface. Direction finding uses the same paper's universal "
         "steering vector, and takes the sources to be distant, narrow in band and uncorrelated, in white noise."
     ),
@@ -70,5 +71,5 @@ KIND = Kind(
         "methods": "Methods compared",
         "null_depth": "Shallowest null",
     },
-    main_tables=("directions", "methods", "accuracy", "ports", "correlation", "sweep"),
+    main_tables=("directions", "methods", "accuracy", "ports", "excitation", "correlation", "sweep"),
 )

@@ -117,9 +117,9 @@ class PlotView(QWidget):
 
     def _hint(self) -> str:
         clicks = [plot.click_hint for plot in self.plots if isinstance(plot, MapPlot) and plot.click]
-        clicks += [plot.stroke_hint for plot in self.plots if isinstance(plot, LinePlot) and plot.stroke]
+        strokes = [plot.stroke_hint for plot in self.plots if isinstance(plot, LinePlot) and plot.stroke]
         zooms = any(map(_can_zoom, self.plots))
-        return " ".join([self.caption or _HINT, *clicks[:1], *[_ZOOM_HINT][:zooms]])
+        return " ".join([self.caption or [*strokes, _HINT][0], *clicks[:1], *[_ZOOM_HINT][:zooms]])
 
     def _look_closer(self) -> None:
         plots, zooms = list(self.plots), dict(self._zooms)
@@ -214,9 +214,10 @@ def _stroke(plot: LinePlot, grabbed: tuple[int, Any, Any], event: Any) -> Stroke
     (start, level), (stop, _) = to_data.transform([pressed, (event.x, event.y)]).tolist()
     if plot.x.limits:
         stop = min(max(stop, plot.x.limits[0]), plot.x.limits[1])
-    if "ctrl" in event.modifiers or "cmd" in event.modifiers:
+    keys = event.guiEvent.modifiers()
+    if keys & Qt.KeyboardModifier.ControlModifier:
         return Stroke(start, stop, level, "erase")
-    return Stroke(start, stop, level, "floor" if "shift" in event.modifiers else "ceiling")
+    return Stroke(start, stop, level, "floor" if keys & Qt.KeyboardModifier.ShiftModifier else "ceiling")
 
 
 def _can_zoom(plot: Plot) -> bool:

@@ -14,7 +14,7 @@ from arraysmith.fields.cuts import Plane, cut_angles, framed_cut, principal_plan
 from arraysmith.fields.directions import angles, unit_vectors
 from arraysmith.model.constants import Complexes, Reals
 from arraysmith.model.errors import Notice
-from arraysmith.model.pattern import Pattern, decibels
+from arraysmith.model.pattern import LARGEST_RATIO_DB, Pattern, decibels
 from arraysmith.model.plots import Axis, Curve, LinePlot, Sheet, Stroke
 from arraysmith.model.result import Result, Table
 
@@ -32,7 +32,7 @@ def with_beam(result: Result, positions: Reals, values: Complexes) -> Result:
     metrics, notices = {}, []
     if design.nulls:
         depths = decibels(pattern.gain(*angles(unit_vectors(design.nulls)))) - result.peak_db
-        metrics["null_depth_db"] = float(depths.max())
+        metrics["null_depth_db"] = max(float(depths.max()), -LARGEST_RATIO_DB)
         if depths.max() > _SHALLOWEST_NULL_DB and (design.phase_bits or design.attenuator_bits):
             text = f"Rounding the weights to their bits fills a null up to {depths.max():.1f} dB."
             notices.append(Notice(text, f"nulls.{depths.argmax() + 1}"))
@@ -99,6 +99,10 @@ def _mask_sheet(design: ArrayDesign, result: Result, pattern: Pattern) -> Sheet:
     if design.aims:
         theta, phi = design.aims[0].theta, design.aims[0].phi
         beam = (theta, phi) if abs(theta) < 5 else (abs(theta), phi + 180 * (theta < 0))
+    elif shaped := next((piece for piece in design.mask if piece.min_db), None):  # its peak wanders over the ripple
+        middle = masks.directions_along(shaped, np.array((shaped.start + shaped.stop) / 2))
+        theta, phi = np.degrees(angles(middle)).tolist()
+        beam = theta, shaped.at if shaped.cut == "theta" and theta < 5 else phi
     planes = list(dict.fromkeys((piece.cut, piece.at) for piece in design.mask))[:_MOST_CUTS]
     through = [(cut, round(math.remainder(at, 360), 1) + 0.0) for cut, at in principal_planes(abs(beam[0]), beam[1])]
     for plane in through:
@@ -109,9 +113,9 @@ def _mask_sheet(design: ArrayDesign, result: Result, pattern: Pattern) -> Sheet:
             planes.append(plane)
     planes.sort(key=lambda plane: (plane[0] == "phi", plane[1]))  # so that drawing on one does not move it
     deepest = min((level for piece in design.mask for level in (piece.min_db, piece.max_db) if level), default=0)
-    axis = Axis("Level", "dB", (min(-50, 10 * math.floor(deepest / 10) - 10), 3))
+    axis = Axis("Level over the peak", "dB", (min(-50, 10 * math.floor(deepest / 10) - 10), 3))
     plots = tuple(_mask_plot(design.mask, pattern, result.peak_db, *plane, axis) for plane in planes)
-    return Sheet("Mask", plots, "Levels are over the pattern's peak.")
+    return Sheet("Mask", plots)
 
 
 def _mask_plot(
