@@ -197,7 +197,8 @@ PIECES = st.builds(
 )
 DESIGNS = st.fixed_dictionaries(
     {
-        "element": one_of("dipole", "crossed-dipole", "loop").map(lambda name: {"type": name, "height": 0.3, "segments": 3})
+        "element": one_of("dipole", "crossed-dipole", "loop")
+        .map(lambda name: {"type": name, "height": 0.3, "segments": 3})
         .map(lambda element: element | {"sides": 4} if element["type"] == "loop" else element),
         "layout": one_of(
             {"type": "single"},
@@ -217,7 +218,8 @@ DESIGNS = st.fixed_dictionaries(
         "beams": st.lists(DIRECTIONS, max_size=2),
         "nulls": st.lists(DIRECTIONS, max_size=2),
         "weights": one_of([{"amplitude": 0}], [{"phase": 180}, {"amplitude": 1e6}]),
-        "synthesis": typed("maximum-gain", "lowest-sidelobes", "mask") | one_of({"type": "maximum-gain", "realized": False}),
+        "synthesis": typed("maximum-gain", "lowest-sidelobes", "mask")
+        | one_of({"type": "maximum-gain", "realized": False}),
         "mask": st.lists(PIECES, max_size=2),
         "steer_by": one_of("delay"),
         "phase_bits": one_of(1, 6),

@@ -87,7 +87,9 @@ def test_a_mask_drawn_on_the_plot_becomes_rows_and_is_met(user):
         view.canvas.draw()
         drag(view.canvas, view.axes[1].transData.transform([(start, level), (stop, level - 5)]), keys)
         user.settle()
-        return [(piece.cut, piece.at, piece.start, piece.stop, piece.min_db, piece.max_db) for piece in user.design.mask]
+        return [
+            (piece.cut, piece.at, piece.start, piece.stop, piece.min_db, piece.max_db) for piece in user.design.mask
+        ]
 
     assert draw(10, 70, -30) == [approx(("phi", 90, 10, 70, None, -30), abs=1)]
     result = user.standing.result

@@ -39,7 +39,9 @@ def lobes_of(levels):
 def dipole_row(count=10, spacing=0.4, **keys):
     """Upright dipoles along x, so that the plane θ = 90° holds the pattern of interest."""
     layout = {"type": "linear", "count": count, "spacing": spacing}
-    return design(sources=(), **{"element": {"type": "dipole", "segments": 7}, "layout": layout, "source_resistance": 50, **keys})
+    return design(
+        sources=(), **{"element": {"type": "dipole", "segments": 7}, "layout": layout, "source_resistance": 50, **keys}
+    )
 
 
 def excitation(result):

@@ -135,7 +135,9 @@ def test_the_lowest_sidelobes_of_a_row_of_points_are_dolphs():
 
 
 def test_synthesis_restores_the_sidelobes_that_coupling_raises_within_its_loss():
-    row = dipole_row(12, 0.5, steer={"theta": 90, "phi": 70}, synthesis={"type": "lowest-sidelobes", "width": DOLPH_WIDTH})
+    row = dipole_row(
+        12, 0.5, steer={"theta": 90, "phi": 70}, synthesis={"type": "lowest-sidelobes", "width": DOLPH_WIDTH}
+    )
     low = arraysmith.solve(row).metrics
     tapered = arraysmith.solve(row.edit({"synthesis": None, "taper": {"type": "chebyshev"}})).metrics
     assert low["sidelobe_db"] < tapered["sidelobe_db"] - 0.5

@@ -45,7 +45,7 @@ def framed_cut(varying: Plane, fixed_deg: float, curves: Sequence[Curve], axis: 
     moving, still = ("θ", "φ") if varying == "theta" else ("φ", "θ")
     limits = (float(curves[0].x[0]), float(curves[0].x[-1]))
     zero: Literal["from-top", "from-right"] = "from-top" if varying == "theta" else "from-right"
-    title = f"{moving} cut at {still} = {round(fixed_deg, 1):g}°"
+    title = f"{moving} cut at {still} = {round(fixed_deg, 1) if fixed_deg < 359.95 else 0:g}°"
     return LinePlot(title, Axis(moving, "°", limits), axis, tuple(curves), zero if polar else "")
 
 

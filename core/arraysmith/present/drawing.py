@@ -10,8 +10,8 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
-from matplotlib.transforms import Bbox
 from matplotlib.ticker import AutoLocator, MaxNLocator, MultipleLocator
+from matplotlib.transforms import Bbox
 
 from arraysmith.model.plots import Axis, Curve, Limits, LinePlot, MapPlot, Plot, SmithPlot
 from arraysmith.present.palette import COLOUR_MAPS, LIGHT, Palette
@@ -236,7 +236,8 @@ def _enlarge_half_disc(axes: Axes, place: int, count: int, palette: Palette) -> 
     axes.set_axes_locator(locate)
     axes.set_title(axes.get_title(), fontsize=_FONT_SIZE + 1, color=palette.text, parse_math=False, y=0.75, pad=24)
     if legend is not None:
-        legend.set_bbox_to_anchor((0.9, 0.87))
+        legend.set_loc("upper right")
+        legend.set_bbox_to_anchor(((place + 1) / count, 0.97), axes.figure.transFigure)
 
 
 def _smith(axes: Axes, plot: SmithPlot, palette: Palette) -> None:

@@ -18,7 +18,7 @@ _LOSS_HELP = "The most realised gain to give up, against the best that the array
 
 
 class Steering(Model):
-    theta: Angle = setting("θ", "The beam's angle from +z.", 0, slider=(-90, 90, "deg"), ge=-180, le=180)
+    theta: Angle = setting("θ", "The beam's angle from +z.", 0, slider=(-90, 180, "deg"), ge=-180, le=180)
     phi: Angle = setting(
         "φ",
         "The beam's angle from +x toward +y. It is not a compass bearing.",

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-import psutil
 from scipy import sparse
 
 from arraysmith.model.constants import SPEED_OF_LIGHT, Complexes
@@ -16,6 +15,7 @@ from arraysmith.model.errors import InputError
 from arraysmith.model.network import Network
 from arraysmith.model.progress import Progress, portion, silent
 from arraysmith.model.quantities import format_quantity
+from arraysmith.numerics.memory import allowed_bytes
 from arraysmith.numerics.symmetric import BYTES_AN_ENTRY, SymmetricSolver
 from arraysmith.wire.antenna import Antenna, Feed
 from arraysmith.wire.mom.circuit import Circuit, build_circuit
@@ -24,8 +24,6 @@ from arraysmith.wire.mom.loading import gap_matrix, load_matrix
 from arraysmith.wire.mom.mesh import Mesh, build_mesh, estimate_unknowns
 from arraysmith.wire.topology import Topology
 
-_MEMORY_SHARE = 0.8
-_PROGRAM_BYTES = 1_500_000_000
 _MOST_CORRECTIONS = 8
 _SETTLED = 1e-9
 _PRODUCTS_A_STEP = 2.5e8  # a few tenths of a second
@@ -200,19 +198,12 @@ def solve_structure(
     return structure
 
 
-def _memory() -> int:
-    """The computer's, or what a limit on the process's address space leaves beside the program itself."""
-    total = int(psutil.virtual_memory().total)
-    limit = psutil.Process().rlimit(psutil.RLIMIT_AS)[0] if hasattr(psutil, "RLIMIT_AS") else -1
-    return total if limit < 0 else min(total, max(limit - _PROGRAM_BYTES, limit // 4))
-
-
 def refuse_if_too_large(antenna: Antenna, topology: Topology, wavenumber: float) -> None:
     unknowns, terminals = estimate_unknowns(antenna, topology, wavenumber), len(antenna.terminals)
     needed = BYTES_AN_ENTRY * unknowns**2 + 16 * (
         4 * unknowns * terminals + 6 * (terminals + 2 * len(antenna.lines)) ** 2
     )
-    allowed = _MEMORY_SHARE * _memory()
+    allowed = allowed_bytes()
     if needed > allowed:
         frequency = format_quantity(wavenumber * SPEED_OF_LIGHT / (2 * np.pi), "Hz", 6)
         wavelengths = wavenumber * antenna.segment_lengths.sum() / (2 * np.pi)
