@@ -1,6 +1,10 @@
 """Spherical and geodesic arrays in the real window."""
 
+import numpy as np
+from PySide6.QtCore import QPoint, Qt
 from pytest import approx
+
+from arraysmith.fields.directions import radial
 
 
 def show_every_tab_and_view(user):
@@ -44,8 +48,17 @@ def test_turn_a_phase_mode_into_a_polarised_beam_and_steer_it(user):
     assert metrics["axial_ratio_db"] < 0.01
 
     maps = user.workspace.tabs.sheets["Maps"]
-    maps.edit_requested.emit(maps.plots[0].click(250, 40))
+    maps.edit_requested.emit(maps.plots[0].click(320, 40))
     user.settle()
     metrics = user.standing.result.metrics
-    assert (metrics["peak_theta_deg"], metrics["peak_phi_deg"]) == approx((40, 250), abs=0.3)
-    show_every_tab_and_view(user)
+    assert (metrics["peak_theta_deg"], metrics["peak_phi_deg"]) == approx((40, 320), abs=0.3)
+
+    view = user.workspace.viewport
+    path = np.linalg.norm(view.stage.marker) * radial(*np.radians([[40, 100], [320, 310]]))
+    start, stop = (QPoint(round(x), round(view.interactor.height() - y)) for x, y, _ in view.stage.project(path))
+    user.qtbot.mousePress(view.interactor, Qt.MouseButton.LeftButton, pos=start)
+    user.qtbot.mouseMove(view.interactor, stop)
+    user.qtbot.mouseRelease(view.interactor, Qt.MouseButton.LeftButton, pos=stop)
+    user.wait_until(lambda: user.design.steer.theta != 40 and user.standing.fresh)
+    metrics = user.standing.result.metrics
+    assert (metrics["peak_theta_deg"], metrics["peak_phi_deg"]) == approx((100, 310), abs=3)

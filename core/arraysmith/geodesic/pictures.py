@@ -19,7 +19,7 @@ _NO_PHASE = 1e-5  # of the peak field
 
 def smooth_mesh(detail: float) -> Grid:
     """A mesh that is fine enough for harmonics of about that degree."""
-    return icosahedral_grid(24 if detail < 10 else 40 if detail < 30 else 60)
+    return icosahedral_grid(22 if detail < 10 else 37 if detail < 30 else 56)
 
 
 def body(radius: float, dome_deg: float = 180) -> Surface:

@@ -20,20 +20,26 @@ from arraysmith.model.constants import Complexes, Reals
 from arraysmith.model.pattern import Pattern, decibels
 from arraysmith.model.plots import Axis, Curve, LinePlot, MapPlot, Sheet
 from arraysmith.model.result import Table
-from arraysmith.model.scene import Dots, Paint, Part, Scene
+from arraysmith.model.scene import Dots, Paint, Part, Scene, Surface
 from arraysmith.model.schema import variant_title
 from arraysmith.numerics.harmonics import resized
 
 _MAP_RANGE_DB = 50
+_MOST_DOTS = 6000  # more are smaller than a pixel or two, and are drawn as one surface
 _MOST_PLOTTED_MODES = 3
 
 
 def element_scene(geometry: Geometry, paint: Paint | None = None) -> Scene:
     grid, radius = geometry.grid, geometry.radius
+    parts = (Part("Elements", geometry.density_key),)
+    if geometry.count > _MOST_DOTS:
+        faces = grid.triangles[grid.triangles.max(axis=1) < geometry.count]
+        skin = Surface(radius * grid.points[: geometry.count], faces, paint)
+        return Scene(parts, surfaces=(skin,), pattern_reach=pictures.PATTERN_REACH)
     size = 0.36 * radius * min(float(np.median(grid.spacings)), 0.3)
     dots = Dots(radius * grid.points[: geometry.count], size, paint, np.zeros(geometry.count, int))
     return Scene(
-        (Part("Elements", geometry.density_key),),
+        parts,
         surfaces=(pictures.body(radius - size / 2, geometry.design.dome or 180),),
         dots=(dots,),
         pattern_reach=pictures.PATTERN_REACH,
@@ -64,11 +70,12 @@ class Views:
 
     def scenes(self) -> dict[str, Scene]:
         areas = self.geometry.cell_areas
-        return {
-            "Elements": self.scene(),
-            "Pattern phase": pictures.phase_scene(self.pattern, self._stronger, "Phase"),
-            "Cell areas": element_scene(self.geometry, Paint(100 * areas / areas.mean(), "Cell area", "% of mean")),
+        scenes = {
+            "Cell areas": element_scene(self.geometry, Paint(100 * areas / areas.mean(), "Cell area", "% of mean"))
         }
+        if not self.geometry.design.beam:
+            scenes["Pattern phase"] = pictures.phase_scene(self.pattern, self._stronger, "Phase")
+        return scenes
 
     def sheets(self) -> tuple[Sheet, ...]:
         sheets = [self._maps(), self._modes()]

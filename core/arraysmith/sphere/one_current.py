@@ -16,7 +16,7 @@ from arraysmith.sphere.design import Harmonic
 from arraysmith.sphere.modes import mode_pattern
 from arraysmith.sphere.synthesis import DIRECTIONS, coupling_matrix, overlaps, sheet_factors
 
-_MOST_CURVES = 5
+_MOST_CURVES = 4
 _STAGE = "Working out one current in three ways"
 _PAIRS_A_SUM = 30_000_000
 

@@ -12,6 +12,7 @@ from arraysmith.geodesic.grids import Grid
 from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.quantities import format_metres
 from arraysmith.numerics.harmonics import radiating_degree
+from arraysmith.numerics.memory import allowed_bytes
 from arraysmith.sphere.design import LARGEST_KA, Equiangular, SphericalDesign
 from arraysmith.sphere.dipoles import CROSSING_RADII, Shape
 from arraysmith.sphere.fitting import mode_count
@@ -214,5 +215,12 @@ def _refuse_if_too_large(problem: Problem) -> None:
         raise InputError(
             f"{ports:,} excitations times {modes:,} modes is more than the limit of {_MOST_FIT_ENTRIES:,}. "
             "Use fewer elements or a smaller sphere, or ideal elements with the method `harmonics`",
+            key=key,
+        )
+    needed = 16 * ((3 * problem.fits + 2 * bool(unknowns)) * modes * ports + 1.5 * unknowns**2 + 2 * unknowns * ports)
+    if needed > (allowed := allowed_bytes()):
+        raise InputError(
+            f"{ports // 2:,} crossed elements take {needed / 1e9:.1f} GB, but this computer can give "
+            f"{allowed / 1e9:.1f} GB. Use fewer",
             key=key,
         )

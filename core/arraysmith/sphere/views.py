@@ -155,7 +155,7 @@ class Views:
         ka: Reals = np.linspace(max(0, own - 15), max(own + min(own, 15), self.problem.modes[-1].degree + 4), 401)[1:]
         x, mark = (
             Axis("ka", "", (float(ka[0]), float(ka[-1]))),
-            Curve("This sphere", np.array([own]), np.zeros(1), "marks"),
+            Curve("", np.array([own]), np.zeros(1), "marks"),
         )
         plots = []
         for family in (1, 0):
@@ -175,7 +175,7 @@ class Views:
         plots.append(
             LinePlot(f"Cost of {self._name}", x, Axis("Input power", "dBW", (floor, floor + 50)), (cost, mark))
         )
-        return Sheet("Against ka", tuple(plots), "For a continuous sheet. The cost peaks where the matrix is singular.")
+        return Sheet("Against ka", tuple(plots), "For a sheet of current. The upright line is this sphere.")
 
     def _channels(self) -> Sheet:
         names, limits = self._target_axis.names, (-0.5, len(self.wanted) - 0.5)
