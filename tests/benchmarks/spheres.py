@@ -87,7 +87,7 @@ SWEPT, COUPLED = f"Sphere of 16,002, {FREQUENCIES} frequencies", "Modes from 162
 LIVE = {
     "Sphere of 3,612, steering a beam": live(STEERS, beam=BEAM),
     "Sphere of 3,612, steering a cap": live(STEERS, beam={"type": "conventional"}),
-    "Sphere of 3,612, another mode": live([{"phase_mode": [n, n // 2]} for n in range(1, 18, 2)]),
+    "Sphere of 3,612, another mode": live([{"phase_mode": [n, n // 2]} for n in range(1, 18, 2)], phase_mode=[3, 2]),
     "Sphere of 3,612, other weights": live([{"beam.suppression_db": db} for db in range(20, 45, 3)], beam=BEAM),
     "Sphere of 3,612, steering with polarisation": live(
         STEERS, beam=BEAM, element={"type": "raised-cosine", "polarization": "rhcp"}

@@ -37,6 +37,7 @@ BEAM, CAP = {"type": "phase-mode"}, {"type": "conventional"}
             "whole",
         ),
         ({"element": {"type": "patch"}, "phase_mode": [0, 0]}, "phase_mode", "degree of 1 or more"),
+        ({"element": {"type": "dipole", "length": "20 lambda"}, "radius": "50 lambda"}, "element", "limit is 108"),
         ({"element": {"type": "file"}}, "element.file", "choose"),
         ({"weights": [{"element": 363}]}, "weights.1.element", "362"),
     ],

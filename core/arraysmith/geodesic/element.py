@@ -90,16 +90,20 @@ class Expansion:
         return field / size if size**2 > 0.01 * self.radiator.efficiency else np.array([1, 0j])
 
 
+def check_reach(reach: float) -> None:
+    if reach > _LARGEST_REACH:
+        raise InputError(
+            f"the sphere with these elements is {reach / np.pi:.0f} wavelengths across, and the limit "
+            f"is {_LARGEST_REACH / np.pi:.0f}. Use a smaller sphere or element",
+            key="element",
+        )
+
+
 def expansion_of(element: Element, frequency: float, ka: float, least_degree: int, progress: Progress) -> Expansion:
     if is_scalar(element):
         return _scalar_expansion(element, ka, max(radiating_degree(ka) + 1, least_degree))
     radiator = radiator_of(element, frequency, progress)
-    if ka + radiator.reach > _LARGEST_REACH:
-        raise InputError(
-            f"the sphere with these elements is {(ka + radiator.reach) / np.pi:.0f} wavelengths across, and the limit "
-            f"is {_LARGEST_REACH / np.pi:.0f}. Use a smaller sphere or element",
-            key="element",
-        )
+    check_reach(ka + radiator.reach)
     progress("Expanding the element's pattern", 1)
     return _vector_expansion(radiator, ka, max(radiating_degree(ka + radiator.reach) + 1, least_degree))
 

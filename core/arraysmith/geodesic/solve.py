@@ -10,13 +10,14 @@ from arraysmith.custom.elements import WiredElement
 from arraysmith.custom.radiator import is_ready
 from arraysmith.custom.wired import preview_alone, wire_design
 from arraysmith.fields.beams.views import excitation_table
+from arraysmith.fields.element_patterns import Formula
 from arraysmith.fields.figures import key_figures, sampling_notices
 from arraysmith.fields.lobes import Survey, survey
 from arraysmith.geodesic import studies
 from arraysmith.geodesic.build import Geometry
 from arraysmith.geodesic.checks import check, check_drive, check_elements
 from arraysmith.geodesic.design import CapBeam, GeodesicDesign, ModeBeam
-from arraysmith.geodesic.element import is_scalar
+from arraysmith.geodesic.element import check_reach, is_scalar
 from arraysmith.geodesic.excitation import Drive, aim_of, compensation_factors
 from arraysmith.geodesic.radiation import Array, pattern_of, power_of
 from arraysmith.geodesic.views import Views, element_scene
@@ -50,6 +51,8 @@ def preview(design: GeodesicDesign) -> Preview:
         notices = check(geometry)
         if is_scalar(element):
             notices += check_elements(geometry, geometry.array(design.frequency))
+        elif isinstance(element, Formula):
+            check_reach(geometry.ka(design.frequency) + element.detail(design.wavelength))
         elif isinstance(element, WiredElement) and (design.sweep or not is_ready(element, design.frequency)):
             seconds = preview_alone(element, wire_design(element, design.frequency)[0]).seconds
     except InputError as error:
