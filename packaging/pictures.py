@@ -12,8 +12,10 @@ def main(names: list[str]) -> None:
     for example in examples():
         if example.name in names or not names:
             result = arraysmith.solve(arraysmith.load(example.path).designs[0])
-            balloon = pattern_views(result, PatternChoices(range_db=30)).balloon if has_pattern_views(result) else None
-            render(Shot(example.picture, result.scene, "magnitude", balloon, (540, 340), bare=True))
+            scene = result.views.get("Spectrum", result.scene)  # a direction finder's pattern says little
+            with_pattern = has_pattern_views(result) and scene is result.scene
+            balloon = pattern_views(result, PatternChoices(range_db=30)).balloon if with_pattern else None
+            render(Shot(example.picture, scene, "magnitude", balloon, (540, 340), bare=True))
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ from arraysmith_gui.views.canvas import PlotView
 from arraysmith_gui.views.compare import CompareView
 from arraysmith_gui.views.figures import FiguresPanel
 from arraysmith_gui.views.patterns import Patterns
+from arraysmith_gui.views.steering import SteeringMarker
 from arraysmith_gui.views.study import StudyView
 from arraysmith_gui.views.tabs import Tabs
 from arraysmith_gui.views.tree import COMPARE_PAGE, ProjectTree
@@ -49,6 +50,7 @@ class Workspace(QWidget):
         self.tree, self.form = ProjectTree(document, solver), Form(document, lambda: self.settled)
         self.viewport, self.tabs = Viewport(self.patterns), Tabs(document, self.patterns)
         self.figures = FiguresPanel()
+        self.marker = SteeringMarker(self.viewport, document, lambda: self.settled)
         self.study, self.comparison = StudyView(document, self.tabs.figure_names), CompareView(solver)
         self.banner = elastic_label("banner")
         self.banner.hide()

@@ -65,3 +65,9 @@ def test_an_unclear_table_is_refused_with_the_place_and_the_cause(tmp_path, text
 def test_any_text_gives_finite_numbers_or_a_message(tmp_path_factory, text):
     with contextlib.suppress(InputError):
         assert np.isfinite(read(tmp_path_factory.getbasetemp(), text).matrix()).all()
+
+
+def test_a_misspelt_optional_heading_is_not_passed_over(tmp_path):
+    (tmp_path / "a.csv").write_text("x,tehta_deg,remark\n1,2,3\n")
+    with pytest.raises(InputError, match=r"'tehta_deg'\. Did you mean theta"):
+        read_table(tmp_path / "a.csv").columns([Column("x"), Column("theta", {"deg": 1}, required=False)])

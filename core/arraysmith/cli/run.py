@@ -53,6 +53,3 @@ def summary(result: Result, tables: tuple[str, ...] = ()) -> str:
             note = f"and {total - _MOST_ROWS:,} more rows, which --json prints" if total > _MOST_ROWS else ""
             lines += ["", *wording.TextTable([wording.heading(key) for key in table], rows, note).lines()]
     return "\n".join(lines).replace("−", "-") + "\n"
-
-
-_summary = summary

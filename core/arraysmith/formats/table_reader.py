@@ -1,6 +1,7 @@
 """The one reader of tables of numbers, as people and spreadsheets save them."""
 
 import csv
+import difflib
 import itertools
 import math
 import re
@@ -77,7 +78,19 @@ class NumberTable:
                     f"has no column {column.name}{units}. Its headings are: {', '.join(self.headings)}",
                     place=str(self.path),
                 )
+        self._refuse_misspelt(wanted, found)
         return found
+
+    def _refuse_misspelt(self, wanted: Sequence[Column], found: Mapping[str, Reals]) -> None:
+        """An optional column under a slightly wrong heading would otherwise be passed over without a word."""
+        absent = [name for column in wanted if column.name not in found for name in (column.name, *column.aliases)]
+        for heading in self.headings or ():
+            if not any(self._size(heading, column) for column in wanted):
+                word = re.split(r"[\W_]", heading.lower())[0]
+                for close in difflib.get_close_matches(word, absent, 1, 0.75) if word not in absent else ():
+                    raise InputError(
+                        f"has the unknown heading '{heading}'. Did you mean {close}?", place=str(self.path)
+                    )
 
     def _size(self, heading: str, column: Column) -> float | None:
         """The size of the heading's unit, if it is the heading of that column."""

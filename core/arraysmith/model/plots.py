@@ -108,3 +108,5 @@ class Sheet:
     title: str
     plots: tuple[Plot, ...]
     caption: str = ""
+    leads: bool = False
+    """Whether it is the result's point, and so comes before the cuts."""

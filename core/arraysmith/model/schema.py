@@ -29,6 +29,10 @@ Form = Literal[
 ]
 
 
+_ABBREVIATIONS = ("iem", "lhcp", "music", "rhcp", "snr")
+_SPELLINGS = {"iem-lac": "IEM/LAC", "bartlett": "Bartlett", "capon": "Capon", "theta": "θ", "phi": "φ", "lambda": "λ"}
+
+
 @dataclass(frozen=True)
 class Setting:
     """One field of a model. With `parts` it is a tuple of that many values of its form."""
@@ -121,6 +125,11 @@ def settings_of(model: type[BaseModel]) -> tuple[Setting, ...]:
             )
         )
     return tuple(found)
+
+
+def choice_title(name: str) -> str:
+    """A choice as the window and reports spell it."""
+    return name.upper() if name in _ABBREVIATIONS else _SPELLINGS.get(name, name)
 
 
 def in_sentence(label: str) -> str:

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from arraysmith.model.design import Design
 from arraysmith.model.links import LinkedFile
-from arraysmith.model.schema import Setting, settings_of, variant_title
+from arraysmith.model.schema import Setting, choice_title, settings_of, variant_title
 
 _DIGITS = 7
 
@@ -50,6 +50,8 @@ def _collect(model: BaseModel, depth: int, inputs: Inputs) -> Iterator[tuple[int
 def _text(setting: Setting, value: object) -> str:
     if isinstance(value, LinkedFile):
         return value.path.name  # a report leaves the house, and the folder is nobody else's business
+    if isinstance(value, str) and setting.form == "choice":
+        return choice_title(value)
     return setting.blank if value is None else setting.text(value, _DIGITS) or "none"
 
 

@@ -94,6 +94,7 @@ class DaskFarm:
         except ImportError:
             raise self._error("needs Dask, which is the extra `cluster` of Arraysmith's Python package") from None
         logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its failures come back as messages of ours
+        warnings.filterwarnings("ignore", "Mismatched versions")  # it lists harmless ones, and the others fail aloud
         try:
             return Client(self._address, timeout=CONNECTING_SECONDS, set_as_default=False)
         except OSError:

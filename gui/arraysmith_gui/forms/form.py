@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QApplication, QCheckBox, QFormLayout, QLabel, QPushButton, QToolButton, QWidget
 
 from arraysmith.model.errors import InputError, Notice
-from arraysmith.model.schema import Setting, settings_of, value_at, variant_title
+from arraysmith.model.schema import Setting, choice_title, settings_of, value_at, variant_title
 from arraysmith_gui import dialogs
 from arraysmith_gui.document import Document
 from arraysmith_gui.forms.field import Field
@@ -136,6 +136,8 @@ class Form(Scroller):
             editor = self._opener(entry)
         elif setting.form in ("choice", "variants") and not setting.repeated:
             editor = self._choice(entry)
+        elif setting.form == "group" and not setting.optional:
+            editor = QWidget()  # only a heading
         elif setting.form in ("flag", "group"):
             editor = self._switch(entry)
         else:
@@ -186,7 +188,7 @@ class Form(Scroller):
     def _choice(self, entry: _Entry) -> Choice:
         setting = entry.setting
         items: list[tuple[str, object]] = [(setting.blank, None)] if setting.optional else []
-        items += [(name, name) for name in setting.choices]
+        items += [(choice_title(name), name) for name in setting.choices]
         items += [(variant_title(model), name) for name, model in setting.variants.items()]
         choice = Choice(entry.label, items)
         choice.setMinimumContentsLength(8)
@@ -213,7 +215,6 @@ class Form(Scroller):
 
     def _switch(self, entry: _Entry) -> QCheckBox:
         box, model = QCheckBox(), entry.setting.model
-        box.setEnabled(model is None or entry.setting.optional)
 
         def switched(on: bool) -> None:
             assert self._document.design is not None

@@ -4,7 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from arraysmith.model.result import Result
-from arraysmith.model.schema import setting_at, value_at
+from arraysmith.model.schema import in_sentence, setting_at, value_at
 from arraysmith.present.palette import LIGHT, Palette
 from arraysmith.present.pattern_views import has_pattern_views
 from arraysmith_gui.document import Document
@@ -32,6 +32,7 @@ class Tabs(QTabWidget):
         self._edited_design: int | None = None
         self._result: Result | None = None
         self._hint = hint_label()
+        self._first: QWidget = self._hint
         for page in (self.cuts, self.tables):
             page.setParent(self)
             page.hide()
@@ -70,7 +71,7 @@ class Tabs(QTabWidget):
             setting = setting_at(self._document.design, key)
             assert setting is not None
             self.editor = (TextEditor if setting.multiline else TableEditor)(self._document, key, setting)
-            self.editor.setWindowTitle(f"Edit {setting.label.lower()}")
+            self.editor.setWindowTitle(f"Edit {in_sentence(setting.label)}")
             self._edited_design = self._document.selected
             if isinstance(self.editor, TableEditor):
                 self.editor.row_selected.connect(self.row_selected)
@@ -116,7 +117,8 @@ class Tabs(QTabWidget):
         """Tabs that stay are left in place, so that the current one keeps its turn and its keyboard focus."""
         pages: dict[QWidget, str] = {self._hint: "Results"}
         if (result := self._result) is not None:
-            pages = {self.cuts: "Cuts"} if has_pattern_views(result) else {}
+            pages = {self.sheets[sheet.title]: sheet.title for sheet in result.sheets if sheet.leads}
+            pages |= {self.cuts: "Cuts"} if has_pattern_views(result) else {}
             pages |= {self.sheets[sheet.title]: sheet.title for sheet in result.sheets} | (
                 {self.tables: "Tables"} if result.tables else {}
             )
@@ -129,4 +131,8 @@ class Tabs(QTabWidget):
         for index, (page, title) in enumerate(pages.items()):
             if self.indexOf(page) < 0:
                 self.insertTab(index, page, title.replace("&", "&&"))
-        self.setCurrentWidget(current if current in pages else next(iter(pages)))
+        first = next(iter(pages))
+        # A sheet that leads comes to the front when it appears.
+        is_new_lead = first is not self._first and first not in (self.cuts, self._hint) and current is self.cuts
+        self._first = first
+        self.setCurrentWidget(current if current in pages and not is_new_lead else first)

@@ -43,13 +43,13 @@
   heading(level: level, data.title)
   let count = data.headings.len()
   set text(if count > 12 { 5.6pt } else if count > 8 { 6.3pt } else { 7.5pt })
-  table(
+  block(breakable: data.rows.len() > 12, table(
     columns: count,
     align: right + bottom,
     inset: (x: if count > 12 { 2.5pt } else { 4pt }, y: 3pt),
     table.header(..data.headings.map(title => text(muted, title))),
     ..data.rows.flatten(),
-  )
+  ))
   if data.note != "" { text(7.5pt, muted, data.note) }
 }
 
