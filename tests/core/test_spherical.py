@@ -107,7 +107,7 @@ def test_the_fit_is_tikhonov_s(excitations):
 def test_regularisation_trades_leakage_for_power():
     design = spherical(targets=["TM6,1"], layout={"type": "geodesic"}, method="least-squares")
     least, little, much = (
-        arraysmith.solve(design.edit({"regularisation": each})).metrics for each in (1e-6, 1e-3, 0.1)
+        arraysmith.solve(design.edit({"regularization": each})).metrics for each in (1e-6, 1e-3, 0.1)
     )
     assert least["worst_leakage_db"] <= little["worst_leakage_db"] < much["worst_leakage_db"] - 20
     assert little["worst_input_power_w"] > much["worst_input_power_w"]
@@ -154,7 +154,7 @@ DESIGNS = st.fixed_dictionaries(
         "currents": st.sampled_from([2, 6, 12, 40]),
         "leakage_limit_db": st.floats(-150, 0),
         "method": st.just("least-squares"),
-        "regularisation": st.sampled_from([1e-6, 1e-3, 1]),
+        "regularization": st.sampled_from([1e-6, 1e-3, 1]),
         "dipoles": st.just({"segments": 3}),
         "harmonic": st.builds(
             dict, direction=st.sampled_from(["theta", "phi"]), degree=st.integers(0, 4), order=st.just(0)

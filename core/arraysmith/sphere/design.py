@@ -112,7 +112,7 @@ class SphericalDesign(Design):
         "harmonics",
         page="Array",
     )
-    regularisation: Number = setting(
+    regularization: Number = setting(
         "Regularisation",
         "Of least squares, relative to the strongest mode's response. More costs less power, and leaks more.",
         1e-4,

@@ -35,9 +35,9 @@ class Response:
         strongest = float(np.vecdot(matrix, matrix).real.max())
         return cls(matrix, degree, gram if rows is matrix else np.conj(gram, out=gram), strongest)
 
-    def fit(self, wanted: Complexes, regularisation: float, progress: Progress = silent) -> Complexes:
+    def fit(self, wanted: Complexes, regularization: float, progress: Progress = silent) -> Complexes:
         """Minimises |Mx − wanted|² + regularisation² · strongest · |x|². The result is (targets, excitations)."""
-        factors = _cholesky(self.gram, regularisation**2 * self.strongest, progress).T, False
+        factors = _cholesky(self.gram, regularization**2 * self.strongest, progress).T, False
 
         def solved(rows: Complexes) -> Complexes:
             return scipy.linalg.cho_solve(factors, rows.conj().T, check_finite=False).T.conj()

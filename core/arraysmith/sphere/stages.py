@@ -65,7 +65,7 @@ def all_stages(problem: Problem, wanted: Complexes, synthesis: Synthesis, progre
     ideal_done = 0.2 if problem.shape else 1.0
     if problem.fits:
         response = ideal_response(grid, ka, problem.degree, portion(progress, 0.1, 0.8 * ideal_done))
-        fitted = response.fit(wanted, design.regularisation, portion(progress, 0.8 * ideal_done, ideal_done))
+        fitted = response.fit(wanted, design.regularization, portion(progress, 0.8 * ideal_done, ideal_done))
         stage = _stage("ideal", wanted, response.spectra(fitted), fitted * np.sqrt(weights), cost / weights)
         stages.append(replace(stage, response=response, cost=cost))
     if problem.shape is None:
@@ -80,7 +80,7 @@ def all_stages(problem: Problem, wanted: Complexes, synthesis: Synthesis, progre
     voltages = {"uncompensated": ideal / array.lone_moment}
     if problem.fits:
         compensating = portion(progress, 0.9, 1, "Compensating the coupling")
-        voltages["compensated"] = array.response.fit(wanted, design.regularisation, compensating)
+        voltages["compensated"] = array.response.fit(wanted, design.regularization, compensating)
     for name, sources in voltages.items():
         stage = _stage(name, wanted, array.response.spectra(sources), sources, cost)
         stages.append(replace(stage, response=array.response, cost=cost, array=array))
