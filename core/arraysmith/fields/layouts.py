@@ -177,19 +177,19 @@ class Concentric(Model):
         min_length=1,
         max_length=1000,
     )
-    centre: bool = setting("Centre element", "Put an element at the origin too.", True)
+    center: bool = setting("Centre element", "Put an element at the origin too.", True)
     turn: bool = _turn()
 
     @property
     def elements(self) -> int:
-        return self.centre + sum(ring.count for ring in self.rings)
+        return self.center + sum(ring.count for ring in self.rings)
 
     def sites(self, wavelength: float, beam_phi: float) -> Sites:
-        counts = [int(self.centre), *(ring.count for ring in self.rings)]
+        counts = [int(self.center), *(ring.count for ring in self.rings)]
         radii = np.repeat([0, *(ring.radius.metres(wavelength) for ring in self.rings)], counts)
         around = [math.radians(ring.start) + 2 * np.pi * np.arange(ring.count) / ring.count for ring in self.rings]
         phi = np.concatenate([np.zeros(counts[0]), *around])
-        across = 2 * len(self.rings) + self.centre
+        across = 2 * len(self.rings) + self.center
         return _on_disc(radii, phi, self.turn, across, (across - 1) / across)
 
 
