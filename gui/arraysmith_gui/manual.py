@@ -5,16 +5,27 @@ import itertools
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from markdown_it import MarkdownIt
 from PySide6.QtCore import QEvent, QSize, Qt, QUrl
-from PySide6.QtGui import QColor, QFontDatabase, QImage, QKeySequence, QShortcut, QTextCursor, QTextDocument
+from PySide6.QtGui import (
+    QColor,
+    QFontDatabase,
+    QImage,
+    QImageReader,
+    QKeySequence,
+    QShortcut,
+    QTextCursor,
+    QTextDocument,
+)
 from PySide6.QtWidgets import QLineEdit, QListWidget, QTextBrowser, QTextEdit, QToolButton, QWidget
 
 from arraysmith_gui.desktop import open_outside
 from arraysmith_gui.widgets import column, row, text_label
 
-_FIRST_PAGES = ("index", "install", "window")
+_FIRST_PAGES = ("tutorial", "window", "projects")
+_LAST_PAGES = ("reference", "install", "performance", "architecture")
 _WIDEST_PICTURE = 680
 
 
@@ -38,8 +49,8 @@ def read_pages(folder: Path) -> list[Page]:
         text = path.read_text("utf-8")
         heading = re.search(r"^# (.+)", text, re.MULTILINE)
         pages.append(Page(path.name, heading[1].replace("`", "") if heading else path.stem, text))
-    rank = {f"{stem}.md": index for index, stem in enumerate(_FIRST_PAGES)}
-    return sorted(pages, key=lambda page: (rank.get(page.name, len(rank)), page.title))
+    rank = {f"{stem}.md": index for index, stem in enumerate((*_FIRST_PAGES, "", *_LAST_PAGES))}
+    return sorted(pages, key=lambda page: (rank.get(page.name, len(_FIRST_PAGES)), page.title))
 
 
 def page_html(page: Page, folder: Path) -> str:
@@ -50,10 +61,21 @@ def page_html(page: Page, folder: Path) -> str:
         if token.type == "heading_open":
             token.attrSet("id", re.sub(r"[^\w\- ]", "", following.content.lower()).replace(" ", "-"))
         for picture in (child for child in following.children or () if child.type == "image"):
-            width = QImage(str(folder / str(picture.attrs["src"]))).width()
+            width = QImageReader(str(folder / str(picture.attrs["src"]))).size().width()
             picture.attrSet("width", min(width, _WIDEST_PICTURE))
+            token.attrSet("style", "line-height: 100%")  # or a fifth of the picture's height is left empty below it
     text: str = markdown.renderer.render(tokens, markdown.options, {})
     return text.replace("\n</code></pre>", "</code></pre>")
+
+
+class _Browser(QTextBrowser):
+    def loadResource(self, kind: int, name: QUrl | str) -> Any:
+        """Shrinks pictures smoothly. Left to itself Qt drops pixels, and the text in a screenshot cannot be read."""
+        picture = QImage(str(Path(self.searchPaths()[0]) / QUrl(name).path()))
+        if picture.isNull():
+            return super().loadResource(kind, name)
+        width = min(picture.width(), round(_WIDEST_PICTURE * self.devicePixelRatioF()))
+        return picture.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
 
 
 class Manual(QWidget):
@@ -81,7 +103,7 @@ class Manual(QWidget):
         self.contents.addItems([page.title for page in self.pages])
         self.contents.currentRowChanged.connect(self._turn_to)
         self.note = text_label(role="muted")
-        self.browser = QTextBrowser(openLinks=False, searchPaths=[str(self._folder)])
+        self.browser = _Browser(openLinks=False, searchPaths=[str(self._folder)])
         self.browser.document().setDocumentMargin(20)
         self.browser.anchorClicked.connect(self.follow)
         layout = column(row(self.back, self.search, self.note), row(self.contents, self.browser), margin=6, spacing=6)

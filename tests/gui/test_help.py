@@ -1,7 +1,10 @@
 import re
 
+import numpy as np
 import pytest
+from PIL import Image
 from PySide6.QtCore import QUrl
+from PySide6.QtGui import QTextDocument
 from PySide6.QtWidgets import QMenu, QMessageBox
 
 from arraysmith.log import log_path
@@ -27,6 +30,7 @@ def test_help_opens_one_manual_with_every_page(user):
     choose(user, "&Manual")
     choose(user, "&Manual")
     (viewer,) = user.window.findChildren(Manual)
+    assert viewer.pages[0].name == "tutorial.md"
     assert "install.md" in [page.name for page in viewer.pages]
     for index, page in enumerate(viewer.pages):
         viewer.contents.setCurrentRow(index)
@@ -48,6 +52,13 @@ def test_a_link_goes_to_its_heading_and_back_returns(user, viewer):
     user.click(viewer.back)
     assert viewer.browser.toPlainText().startswith("Arrays")
     assert not viewer.back.isEnabled()
+
+
+def test_a_large_picture_is_shrunk_smoothly(viewer, tmp_path):
+    Image.fromarray(np.tile(np.uint8([0, 255]), (20, 1000))).save(tmp_path / "stripes.png")
+    picture = viewer.browser.loadResource(QTextDocument.ResourceType.ImageResource.value, QUrl("stripes.png"))
+    assert picture.width() < 2000
+    assert all(60 < picture.pixelColor(x, 0).lightness() < 195 for x in range(picture.width()))
 
 
 def test_only_outside_links_leave_the_manual(viewer, monkeypatch):
