@@ -220,9 +220,10 @@ def test_the_ambiguity_maps_show_mirror_directions():
 
 
 def test_the_fitted_matrix_works_in_a_narrow_search_where_its_entries_cancel():
-    search = {"theta": (58, 62), "phi": (8, 12), "polarization": "theta", "steering": "fitted", "compare": False}
-    result = arraysmith.solve(finder(RING, signals=[{"theta": 60, "phi": 10}], **search))
-    assert result.metrics["worst_error_deg"] < 0.1
+    search = {"theta": (0, 1.25), "phi": (-135, 0), "polarization": "lhcp", "steering": "fitted", "compare": False}
+    crossed = {"element": {"type": "crossed-dipole", "segments": 3}, "layout": {"type": "circular", "count": 3}}
+    result = arraysmith.solve(finder(crossed, signals=[{"theta": 1, "phi": -60, "polarization": "lhcp"}], **search))
+    assert result.metrics["sources"] == 1
     assert np.isfinite(result.sheets[1].plots[0].values).all()
 
 

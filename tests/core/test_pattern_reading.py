@@ -294,11 +294,12 @@ def test_samples_too_close_to_tell_apart_are_refused(read):
 
 
 def test_cuts_that_disagree_at_their_peak_give_figures_without_a_beamwidth(read):
-    one = cut_text(dipole((1, 0, 0), (30, 0, 9)), np.arange(0, 64, 7), [180, 180.1])
-    other = cut_text(dipole((0, 0, 1)), np.array([0, 10]), [0, 20])
-    (file,) = read(one + other, ".cut")
+    lines = cut_text(dipole(), np.arange(0, 64, 7), [180, 180.1]).splitlines(keepends=True)
+    lines[2] = "0 1e9 0 0\n"
+    (file,) = read("".join(lines) + cut_text(dipole(), np.array([0, 10]), [0, 20]), ".cut")
     assert "disagree" in file.warnings[0].text
     assert "0°, 0°" not in file.coverage
+    assert file.metrics()["peak_theta_deg"] == 0
     assert "beamwidth_deg" not in file.metrics()
 
 

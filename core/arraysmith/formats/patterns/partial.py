@@ -30,10 +30,7 @@ def partial_figures(pattern: Pattern, theta_deg: float, phi_deg: float) -> dict[
     widths = {}
     for name, along in (("beamwidth_theta_deg", theta_hat(through, phi)), ("beamwidth_phi_deg", phi_hat(phi))):
         # A width stands when it is the same whether the missing directions are dark or bright.
-        try:
-            dark, bright = (beamwidth(_filled(pattern, each), radial(through, phi), along, gain) for each in (0, gain))
-        except ValueError:  # the cuts disagree at the peak, so no half-power point is bracketed
-            continue
+        dark, bright = (beamwidth(_filled(pattern, level), radial(through, phi), along, gain) for level in (0, gain))
         if dark and bright and math.isclose(dark, bright, rel_tol=1e-4):
             widths[name] = math.degrees(dark)
     if len(widths) == 2:
