@@ -226,7 +226,7 @@ def _enlarge_half_disc(axes: Axes, place: int, count: int, palette: Palette) -> 
     """matplotlib fits a whole square round it, and so leaves half of a low figure's height unused."""
     legend = axes.get_legend()
 
-    def locate(axes: Axes, renderer: Any) -> Bbox:
+    def locate(axes: Any, renderer: Any) -> Bbox:
         (width, height), point = axes.figure.bbox.size, axes.figure.dpi / 72
         side = max(min(width / count - 64 * point, 2 * (height - 58 * point)), point)
         left, bottom = (place + 0.5) * width / count - side / 2, height / 2 - 10 * point - side / 2
