@@ -107,8 +107,8 @@ class Stage:
         if not self._marker_actors:
             centre = shapes.pattern_centre(self.scene, self.scene.ground)
             self._orbit = centre, _MARKER_REACH * self.scene.pattern_reach * shapes.scene_size(self.scene)
-            stalk = shapes.tubes(np.array([[[0.0, 0, 0], [0, 0, 1]]]), np.array([0.005]))
-            for mesh in (_mesh(stalk), pv.Sphere(radius=0.05, center=(0, 0, 1))):
+            stalk = shapes.tubes(np.array([[[0.0, 0, 0], [0, 0, 1]]]), np.array([0.004]))
+            for mesh in (_mesh(stalk), pv.Sphere(radius=0.032, center=(0, 0, 1))):
                 self._add(mesh, self._marker_actors, color=self.palette.curves[1], ambient=0.5)
         (centre, radius), placing = self._orbit, np.eye(4)
         placing[:3] = np.column_stack(

@@ -14,7 +14,7 @@ from arraysmith_gui.document import Document
 from arraysmith_gui.forms.slider import Pacer
 from arraysmith_gui.views.viewport import Viewport
 
-_GRAB_PIXELS = 14
+_GRAB_PIXELS = 16
 _HINT = "Drag the marker to steer. With Shift it keeps θ."
 
 
