@@ -22,6 +22,7 @@ Rule = tuple[int, int]
 _CLOSENESS = (0.03, 0.12, 0.5)
 _RULES: tuple[Rule, ...] = ((16, 4), (7, 3), (4, 2), (3, 2))
 _ENTRIES_A_TASK = 150_000
+_NEIGHBOURS_A_TASK = 4000
 
 
 def fill_matrix(functions: Functions, guide: Guide, progress: Progress = silent) -> Complexes:
@@ -34,9 +35,11 @@ def fill_matrix(functions: Functions, guide: Guide, progress: Progress = silent)
     in_parallel(
         lambda rows: _fill_distant(*rows, *samples, tangents, *table, matrix),
         row_blocks(len(functions)),
-        lambda share: progress("Filling the matrix", 0.9 * share),
+        lambda share: progress("Filling the matrix", 0.8 * share),
     )
-    for later, earlier, rule in neighbour_groups(functions, guide):
+    groups = list(neighbour_groups(functions, guide))
+    for done, (later, earlier, rule) in enumerate(groups):
+        progress("Filling the matrix", 0.8 + 0.2 * done / len(groups))
         matrix[later, earlier] = neighbour_admittances(functions, functions, later, earlier, rule, guide)
     np.fill_diagonal(matrix, self_admittances(functions.lengths, functions.width, guide, functions.odd))
     matrix[functions.twins()] = 0
@@ -57,7 +60,9 @@ def neighbour_groups(functions: Functions, guide: Guide) -> Iterator[tuple[Indic
     longer = np.maximum(functions.lengths[later], functions.lengths[earlier])
     grades = np.searchsorted(_CLOSENESS, gaps(functions[later], functions[earlier]) / longer)
     for grade in np.unique(grades):
-        yield later[grades == grade], earlier[grades == grade], _RULES[grade]
+        members = np.flatnonzero(grades == grade)
+        for chosen in np.array_split(members, 1 + len(members) // _NEIGHBOURS_A_TASK):
+            yield later[chosen], earlier[chosen], _RULES[grade]
 
 
 def neighbour_admittances(

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-import psutil
 
 from arraysmith.model.constants import SPEED_OF_LIGHT, Flags, Indices, Reals
 from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.quantities import format_metres, format_quantity
+from arraysmith.numerics.memory import allowed_bytes
 from arraysmith.numerics.symmetric import BYTES_AN_ENTRY
 from arraysmith.rlsa.design import Designed, RlsaDesign, SlotTable
 from arraysmith.rlsa.guide import Guide
@@ -27,7 +27,6 @@ _LARGEST_PLATE_RADIUS = 100
 _LARGEST_PROBE_RADIUS = 1000
 
 _TOUCHING = 1e-6  # of the width
-_MEMORY_SHARE = 0.8
 
 
 def frequencies_of(design: RlsaDesign) -> list[float]:
@@ -46,6 +45,9 @@ def refuse_unusable_guide(design: RlsaDesign) -> None:
             raise InputError(f"must be at least {format_metres(least)} {_at(low)} (got {value})", key=key)
         if design.metres(value) > most:
             raise InputError(f"must be at most {format_metres(most)} {_at(high)} (got {value})", key=key)
+    if design.metres(design.layout.diameter) > (most := 2 * _LARGEST_PLATE_RADIUS * high.inner_wavelength):
+        rule = f"must be at most {format_metres(most)} {_at(high)} (got {design.layout.diameter})"
+        raise InputError(rule, key="layout.diameter")
     least, most = design.metres(design.feed_radius), _LARGEST_PROBE_RADIUS * high.inner_wavelength
     if design.probe_radius and not least <= design.metres(design.probe_radius) <= most:
         rule = f"must lie between the feed's {format_metres(least)} and {format_metres(most)}"
@@ -79,7 +81,7 @@ def _faults(design: RlsaDesign, plate: Plate) -> Iterator[Notice | None]:
     yield _about(plate, inner < feed, inner, rule, _key(design, "first_radius"))
     yield _contact(plate)
     needed = BYTES_AN_ENTRY * (low.functions_a_slot * len(slots)) ** 2
-    allowed = _MEMORY_SHARE * psutil.virtual_memory().total
+    allowed = allowed_bytes()
     if needed > allowed:
         yield Notice(
             f"{len(slots):,} slots take {needed / 1e9:.1f} GB, but this computer can give {allowed / 1e9:.1f} GB",

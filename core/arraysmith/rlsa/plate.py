@@ -130,6 +130,8 @@ def _tabled(design: RlsaDesign, layout: SlotTable) -> Plate:
     if layout.file is not None:
         try:
             table = read_table(layout.file.path)
+            if len(table.lines) > MOST_SLOTS:
+                raise InputError(f"{table.path}: must have at most {MOST_SLOTS:,} slots (got {len(table.lines):,})")
             columns = table.columns(_COLUMNS)
         except InputError as error:
             raise InputError(str(error), key="layout.file") from None
