@@ -55,6 +55,7 @@ def test_a_weights_file_drives_a_table_of_wires_and_is_read_at_each_solve(tmp_pa
         "1 0\n0.5 90\n",
         "Element;Magnitude (dB);Phase (°)\n2;-6,0206;90\n1;0;0\n",
         "mag,phase_rad\n1,0\n0.5,1.5707963\n",
+        "amplitude_db,phase_deg\n0,0\n-6.0206,90\n",
         "real\timag\n1\t0\n0\t0.5\n",
     ],
 )
@@ -70,7 +71,8 @@ def test_weights_are_read_as_people_write_them(text, tmp_path):
         ("port,amplitude\n1,1\n1,1\n", "line 3: the rows must be numbered"),
         ("amplitude,phase\n1,0\n1,x\n", "line 3"),
         ("x,y\n1,0\n1,0\n", "has no column amplitude"),
-        ("amplitude,phse\n1,0\n1,90\n", "has no column phase"),
+        ("amplitude,phse\n1,0\n1,90\n", "Did you mean phase"),
+        ("amplitude,Winkel\n1,0\n1,90\n", "has no column phase"),
         ("0,0\n0,0\n", "every amplitude in it is 0"),
     ],
 )

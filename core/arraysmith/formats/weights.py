@@ -1,5 +1,6 @@
 """Reads a table of weights, such as the exported table `excitation`."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -12,16 +13,25 @@ from arraysmith.model.errors import InputError
 
 _KEY = "weights_file"
 _LARGEST = 1e9
-_AMPLITUDE_NAMES = ("amplitude", "magnitude", "mag", "amp", "weight")
+_AMPLITUDE = Column("amplitude", dict.fromkeys(("linear", "v", "a"), 1.0), ("magnitude", "mag", "amp", "weight"))
 _PHASE = Column("phase", DEGREES, ("angle", "arg"), required=False)
-_NUMBER = Column("port", aliases=("element",), required=False)
+_HEADED = (
+    replace(_AMPLITUDE, required=False),
+    _PHASE,
+    Column("decibels", required=False),
+    Column("real", aliases=("re",), required=False),
+    Column("imag", aliases=("im", "imaginary"), required=False),
+    Column("port", aliases=("element",), required=False),
+)
+_IN_DECIBELS = re.compile(rf"(level|amplitude|{'|'.join(_AMPLITUDE.aliases)})[\W_]*db\W*", re.IGNORECASE)
 
 
 def read_weights(path: Path, counts: Mapping[str, int]) -> Complexes:
     """The weights in the order of the ports or elements. `counts` has the numbers of rows that fit, by their noun."""
     try:
         table = read_table(path)
-        weights = _in_order(table, _values(table))
+        found = _columns(table)
+        weights = _in_order(table, found.get("port"), _values(table, found))
         if len(weights) not in counts.values():
             wanted = " or ".join(f"the {count:,} {noun}" for count, noun in {n: w for w, n in counts.items()}.items())
             rows = "1 row" if len(weights) == 1 else f"{len(weights):,} rows"
@@ -31,27 +41,28 @@ def read_weights(path: Path, counts: Mapping[str, int]) -> Complexes:
     return weights
 
 
-def _values(table: NumberTable) -> Complexes:
+def _columns(table: NumberTable) -> dict[str, Reals]:
     if table.headings is None:
-        found = table.columns([Column("amplitude"), _PHASE])
-    else:
-        parts = [Column("real", aliases=("re",), required=False), Column("imag", {}, ("im", "imaginary"), False)]
-        if len(found := table.columns(parts)) == 2:
-            return _bounded(table, found["real"]) + _bounded(table, found["imag"]) * np.complex128(1j)
+        return table.columns([_AMPLITUDE, _PHASE])
+    headings = ["decibels" if _IN_DECIBELS.fullmatch(heading) else heading for heading in table.headings]
+    found = replace(table, headings=headings).columns(_HEADED)
+    if not {"real", "imag"} <= found.keys():
+        has_size = "amplitude" in found or "decibels" in found
         # Beside other columns, a missing phase is more likely under a heading that was not understood.
-        amplitudes, others = _amplitudes(table), len(table.headings) - 1 - len(table.columns([_NUMBER]))
-        found = {**table.columns([replace(_PHASE, required=others > 0)]), "amplitude": amplitudes}
+        if not has_size or ("phase" not in found and len(headings) > len(found)):
+            missing = "phase" if has_size else "amplitude"
+            raise InputError(
+                f"has no column {missing}. Its headings are: {', '.join(table.headings)}", place=str(table.path)
+            )
+    return found
+
+
+def _values(table: NumberTable, found: Mapping[str, Reals]) -> Complexes:
+    if {"real", "imag"} <= found.keys():
+        return _bounded(table, found["real"]) + _bounded(table, found["imag"]) * np.complex128(1j)
+    amplitudes = found["amplitude"] if "amplitude" in found else 10 ** (np.minimum(found["decibels"], 200) / 20)
     turns: Complexes = np.exp(1j * np.radians(found.get("phase", 0)))
-    return turns * _bounded(table, found["amplitude"])
-
-
-def _amplitudes(table: NumberTable) -> Reals:
-    # The reader parts words at capitals, so it sees "dB" as two.
-    names = tuple(f"{name}_{unit}" for name in ("level", *_AMPLITUDE_NAMES) for unit in ("db", "d_b"))
-    level = Column("level_db", aliases=names, required=False)
-    if found := table.columns([level]):
-        return 10 ** (np.minimum(found["level_db"], 200) / 20)
-    return table.columns([Column("amplitude", dict.fromkeys(("linear", "v", "a"), 1.0), _AMPLITUDE_NAMES)])["amplitude"]
+    return turns * _bounded(table, amplitudes)
 
 
 def _bounded(table: NumberTable, amplitudes: Reals) -> Reals:
@@ -62,9 +73,9 @@ def _bounded(table: NumberTable, amplitudes: Reals) -> Reals:
     return amplitudes
 
 
-def _in_order(table: NumberTable, weights: Complexes) -> Complexes:
+def _in_order(table: NumberTable, numbers: Reals | None, weights: Complexes) -> Complexes:
     """A table that was sorted in a spreadsheet goes by its numbers, from 0 or from 1."""
-    if table.headings is None or (numbers := table.columns([_NUMBER]).get("port")) is None:
+    if numbers is None:
         return weights
     order = np.argsort(numbers, kind="stable")
     expected = np.arange(len(numbers)) + (numbers.min() != 0)
