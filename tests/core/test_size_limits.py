@@ -23,6 +23,11 @@ TOO_MUCH = {
     "matrix.toml": (WIRE + 'layout = { type = "rectangular", size = [90, 90] }', "GB"),
     "custom.toml": (PROJECT + 'kind = "custom"\nlayout = { type = "sunflower", count = 1000000000 }', "layout.count"),
     "sphere.toml": (PROJECT + 'kind = "spherical"\nka = 1e9\ntargets = ["TM1,0"]', "ka"),
+    "dipoles.toml": (
+        PROJECT + 'kind = "spherical"\nka = 2\ntargets = ["TM1,0"]\nlayout.type = "geodesic"\ndipoles.length = 1e9',
+        "dipoles.length",
+    ),
+    "speck.toml": (WIRE.replace(" }", ", radius = 1e-320 }"), "element.radius"),
     "dome.toml": (PROJECT + 'kind = "geodesic"\nradius = 1\nsubdivision = 100000', "subdivision"),
     "slots.toml": (PROJECT + 'kind = "rlsa"\nlayout = { type = "designed", diameter = "1 km" }', "layout"),
     "panel.toml": (PROJECT + 'kind = "planar"\nsize = [10000, 10000]\nmethod = "full-wave"', "iem-lac"),

@@ -27,9 +27,14 @@ class Unit:
         )
 
 
+_SMALLEST_SIZE = 1e-15
+
+
 def _positive(length: Length) -> Length:
     if length.value <= 0:
         raise ValueError("must be greater than 0")
+    if length.value < _SMALLEST_SIZE:
+        raise ValueError(f"must be at least {_SMALLEST_SIZE:g} {length.unit}")
     return length
 
 

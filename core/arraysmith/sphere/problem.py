@@ -112,6 +112,10 @@ def check(problem: Problem) -> list[Notice]:
             f"{design.currents} are too few for {hardest}. Use at least {needed}, or leave the number out",
             key="currents",
         )
+    if problem.shape is not None and problem.shape.length > 2 * problem.radius:
+        raise InputError(
+            f"must be less than the sphere's diameter, {format_metres(2 * problem.radius)}", key="dipoles.length"
+        )
     notices = list(_size_notices(problem))
     if problem.grid is not None:
         notices += _array_notices(problem, problem.grid)
