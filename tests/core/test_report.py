@@ -6,6 +6,10 @@ import pypdf
 import pytest
 
 import arraysmith
+from arraysmith.model.plots import Axis, Curve, LinePlot
+from arraysmith.present import wording
+from arraysmith.present.inputs import inputs_of
+from arraysmith.present.page_plots import page_figure
 from support.wires import dipole, solve
 
 AWKWARD = '<b>#x $a$ =1+1 *"\\'
@@ -26,6 +30,7 @@ def test_a_report_holds_the_inputs_figures_pictures_ports_and_warnings(tmp_path,
         "0.31 m",
         "Wire 2 has segments of 0.48 λ",
         "Rectangular cuts",
+        "Current magnitude",
         arraysmith.__version__,
     ):
         assert expected in text
@@ -57,3 +62,47 @@ def test_a_long_table_is_summarised_by_the_range_of_all_its_rows(tmp_path):
     text = "".join(page.extract_text() for page in pypdf.PdfReader(tmp_path / "report.pdf").pages)
     assert "20 of 63 rows" in text
     assert f"{result.tables['ports']['resistance_ohm'].max():.2f}" in text.partition("Highest")[2]
+
+
+@pytest.mark.parametrize("shared", [True, False], ids=["the same curves", "other curves in each"])
+def test_legends_stand_clear_of_the_plots_and_of_each_other_on_the_page(shared):
+    x = np.arange(3.0)
+    labels = [[f"_{AWKWARD} as it was built in week {n + (0 if shared else p)}" for n in range(4)] for p in range(3)]
+    plots = [LinePlot("", Axis("x"), Axis("y"), tuple(Curve(label, x, x) for label in own)) for own in labels]
+    figure = page_figure(plots)
+    figure.draw_without_rendering()
+    shown = [[" ".join(text.get_text().split()) for text in legend.get_texts()] for legend in figure.legends]
+    assert shown == (labels[:1] if shared else labels)
+    boxes = [legend.get_window_extent() for legend in figure.legends]
+    for box in boxes:
+        assert figure.bbox.contains(*box.min)
+        assert figure.bbox.contains(*box.max)
+        assert box.count_overlaps([*boxes, *(axes.get_tightbbox() for axes in figure.axes)]) == 1
+    assert min(axes.bbox.width for axes in figure.axes) > 0.2 * figure.bbox.width
+
+
+def test_inputs_are_listed_where_they_bear_on_the_design_or_have_been_set():
+    lone = arraysmith.design(kind="wire", frequency="300 MHz", element={"type": "dipole"})
+
+    def labels(changes):
+        return {label for _, label, _ in inputs_of(lone.edit(changes)).values}
+
+    beamformer = {"Taper", "Steer by", "Attenuator step"}
+    assert not labels({}) & {*beamformer, "Weights file"}
+    assert labels({"layout": {"type": "linear"}, "steer": {"theta": 90}, "attenuator_bits": 4}) >= beamformer
+    assert "Attenuator step" in labels({"attenuator_step_db": 1})
+
+
+def test_a_study_names_its_fields_and_figures_in_words():
+    fields = [{"key": "element.rods.*.length", "min": "0.4 lambda", "max": "0.5 lambda"}]
+    limits = [{"figure": "sidelobe_db", "max": -15}]
+    study = {"type": "optimize", "fields": fields, "goals": [{"figure": "gain_dbi"}], "limits": limits}
+    design = arraysmith.design(kind="wire", frequency="145 MHz", element={"type": "yagi"}, studies=[study])
+    cells = {cell for _, _, rows in inputs_of(design.studies[0], design).tables for row in rows for cell in row}
+    assert {"Gain", "Sidelobe level", "−15.00 dB", "Rod 1 length to rod 3 length"} <= cells
+
+
+def test_numbers_read_alike_in_tables_and_key_figures():
+    assert wording.cell("efficiency", 0.5) == wording.figure("efficiency", 0.5) == "50.0 %"
+    assert wording.cell("y_m", -1.4e-17) == "0"
+    assert wording.figure("mean_spacing_m", 0.01724) == "17.24 mm"

@@ -29,6 +29,7 @@ KIND = Kind(
         "theta": "θ",
         "phi": "φ",
         "cell_area_share": "Cell's share of the sphere",
+        "cell_area_spread": "Cell areas, σ over mean",
         "phase_mode": "Phase modes",
         "linear_response": "Response, βa·e^(−jβa)",
         "linear_phase": "Phase, βa·e^(−jβa)",

@@ -101,7 +101,8 @@ class Views:
             click_hint="Click to steer there.",
         )
         title = f"Phase of E{'θφ'[self._stronger]}" if self.array.element.radiator else "Phase"
-        return Sheet("Maps", (levels, pictures.phase_map(title, fields[self._stronger])))
+        caption = "The dots mark the nulls that were asked for." if len(nulls) else ""
+        return Sheet("Maps", (levels, pictures.phase_map(title, fields[self._stronger])), caption)
 
     def _modes(self) -> Sheet:
         degree = min(self.array.element.degree, int(1.2 * self.pattern.electrical_radius) + 8)

@@ -24,8 +24,9 @@ def with_pinned(result: Result, others: Sequence[Result]) -> Result:
         return result
     sheets = result.sheets
     for other in pinned:
+        name = wording.legend_name(other.design.name)
         theirs = {sheet.title: sheet.plots for sheet in other.sheets}
-        sheets = tuple(_sheet_with(sheet, theirs.get(sheet.title, ()), other.design.name) for sheet in sheets)
+        sheets = tuple(_sheet_with(sheet, theirs.get(sheet.title, ()), name) for sheet in sheets)
     overlaid = copy.copy(result)  # it keeps the views that are already worked out
     vars(overlaid).update(pinned=pinned, sheets=sheets)
     return overlaid

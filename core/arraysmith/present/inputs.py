@@ -1,5 +1,6 @@
 """A design's inputs as rows of text, read from the declarations of its fields."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -7,7 +8,12 @@ from pydantic import BaseModel
 
 from arraysmith.model.design import Design
 from arraysmith.model.links import LinkedFile
-from arraysmith.model.schema import Setting, choice_title, settings_of, variant_title
+from arraysmith.model.schema import Setting, choice_title, in_sentence, settings_of, variant_title
+from arraysmith.model.studies import Goal
+from arraysmith.model.verdicts import Limit
+from arraysmith.present import wording
+from arraysmith.present.relevance import idle_keys
+from arraysmith.studies.variables import matching, variables
 
 _DIGITS = 7
 
@@ -20,30 +26,36 @@ class Inputs:
     listings: list[tuple[str, str]] = field(default_factory=list)
 
 
-def inputs_of(design: BaseModel) -> Inputs:
+def inputs_of(design: BaseModel, studied: Design | None = None) -> Inputs:
+    """`studied` is the design whose fields a study's keys name."""
     inputs = Inputs()
-    inputs.values.extend(row for row in _collect(design, 0, inputs) if row[:2] not in ((0, "Name"), (0, "Pinned")))
+    inputs.values.extend(
+        row for row in _collect(design, 0, inputs, studied) if row[:2] not in ((0, "Name"), (0, "Pinned"))
+    )
     if isinstance(design, Design):
         inputs.tables[:] = [table for table in inputs.tables if table[0] != "Limits"]  # they stand with their verdicts
     return inputs
 
 
-def _collect(model: BaseModel, depth: int, inputs: Inputs) -> Iterator[tuple[int, str, str]]:
+def _collect(model: BaseModel, depth: int, inputs: Inputs, studied: Design | None) -> Iterator[tuple[int, str, str]]:
+    idle = idle_keys(model)
     for setting in settings_of(type(model)):
         value = getattr(model, setting.name)
+        if setting.name in idle and value == setting.default:
+            continue
         if isinstance(value, BaseModel):
             yield depth, setting.label, variant_title(type(value)) if setting.form == "variants" else ""
-            yield from _collect(value, depth + 1, inputs)
+            yield from _collect(value, depth + 1, inputs, studied)
         elif setting.form == "sections":
             continue  # each has a part of its own in the report
         elif setting.form == "table":
             if value:
-                inputs.tables.append((setting.label, *_table(value)))
+                inputs.tables.append((setting.label, *_table(value, studied)))
         elif setting.form == "mapping":
             yield from ((depth, name, f"{number:.{_DIGITS}g}") for name, number in value.items())
         elif setting.multiline:
             inputs.listings.append((setting.label, value))
-        elif value is not None or (setting.blank and setting.form != "variants"):
+        elif value is not None or setting.blank.lower() not in ("", "none"):
             yield depth, setting.label, _text(setting, value)
 
 
@@ -52,10 +64,24 @@ def _text(setting: Setting, value: object) -> str:
         return value.path.name  # a report leaves the house, and the folder is nobody else's business
     if isinstance(value, str) and setting.form == "choice":
         return choice_title(value)
-    return setting.blank if value is None else setting.text(value, _DIGITS) or "none"
+    text = setting.blank if value is None else setting.text(value, _DIGITS) or "none"
+    return text if setting.form == "text" else re.sub(r"-(?=\d)", "−", text)
 
 
-def _table(rows: tuple[BaseModel, ...]) -> tuple[list[str], list[list[str]]]:
+def _cell(row: BaseModel, setting: Setting, studied: Design | None) -> str:
+    """With the keys of figures and fields in words."""
+    value = getattr(row, setting.name)
+    if isinstance(row, Goal | Limit) and setting.name == "figure":
+        return wording.figure_title(value)
+    if isinstance(row, Limit) and value is not None:
+        return wording.figure(row.figure.rpartition(".")[2], value)
+    if studied is not None and setting.name == "key":
+        first, *others = matching(variables(studied), value)
+        return f"{first.title} to {in_sentence(others[-1].title)}" if others else first.title
+    return _text(setting, value)
+
+
+def _table(rows: tuple[BaseModel, ...], studied: Design | None) -> tuple[list[str], list[list[str]]]:
     """Without the columns of numbers that no row uses."""
     columns = [
         setting
@@ -64,7 +90,5 @@ def _table(rows: tuple[BaseModel, ...]) -> tuple[list[str], list[list[str]]]:
         or setting.form != "number"
         or any(getattr(row, setting.name) not in (None, 0, (0, 0)) for row in rows)
     ]
-    cells = [
-        [str(number), *(_text(s, getattr(row, s.name)) for s in columns)] for number, row in enumerate(rows, start=1)
-    ]
+    cells = [[str(number), *(_cell(row, s, studied) for s in columns)] for number, row in enumerate(rows, start=1)]
     return ["#", *(setting.label for setting in columns)], cells

@@ -13,14 +13,16 @@ from arraysmith.model.errors import InputError
 from arraysmith.model.progress import Progress, portion
 from arraysmith.model.quantities import format_quantity
 from arraysmith.model.result import Result, Table
+from arraysmith.model.scene import Scene
 from arraysmith.model.schema import variant_title
 from arraysmith.present import study_text, wording
 from arraysmith.present.comparing import side_by_side, with_pinned
-from arraysmith.present.drawing import plot_file
 from arraysmith.present.inputs import inputs_of
+from arraysmith.present.page_plots import page_svg
 from arraysmith.present.pattern_views import all_sheets, default_views
 from arraysmith.present.pictures import take_pictures
 from arraysmith.present.renderer import Shot
+from arraysmith.present.shapes import rod_paint
 from arraysmith.present.study_plots import study_plots
 from arraysmith.project.kinds import kind_of
 from arraysmith.studies.result import StudyResult
@@ -73,8 +75,8 @@ def _chapter(
     progress("Drawing the plots", 0)
     kind, inputs, views = kind_of(result.design), inputs_of(result.design), default_views(result)
     scenes: dict[str, tuple[Any, ...]] = {"Geometry": (result.scene, "metal", None)}
-    if any(np.iscomplexobj(values) for values in result.scene.painted_values()):
-        scenes |= {"Magnitude": (result.scene, "magnitude", None), "Phase": (result.scene, "phase", None)}
+    if phasors := _phasors_in(result.scene):
+        scenes |= {f"{phasors} {part}": (result.scene, part, None) for part in ("magnitude", "phase")}
     if views is not None:
         scenes["Pattern"] = (result.scene, "metal", views.balloon)
     scenes |= {f"{title} ": (scene, "magnitude", None) for title, scene in result.views.items()}
@@ -85,7 +87,7 @@ def _chapter(
     sheets = []
     for index, sheet in enumerate(every := all_sheets(result, views)):
         progress("Drawing the plots", index / len(every))
-        files[name := f"{stem.name}-sheet-{index}.svg"] = plot_file(sheet.plots, ".svg")
+        files[name := f"{stem.name}-sheet-{index}.svg"] = page_svg(sheet.plots)
         sheets.append({"title": sheet.title, "caption": sheet.caption, "file": name})
     return {
         "name": result.design.name,
@@ -103,6 +105,12 @@ def _chapter(
     }
 
 
+def _phasors_in(scene: Scene) -> str:
+    """What the scene's complex values are, if it has any."""
+    paints = [rod_paint(scene), *(each.paint for each in scene.surfaces), *(each.paint for each in scene.dots)]
+    return next((paint.label for paint in paints if paint and np.iscomplexobj(paint.values)), "")
+
+
 def _study(result: StudyResult, stem: str, files: dict[str, bytes], design: Design) -> dict[str, Any]:
     warnings = [notice.text for notice in result.warnings]
     if not result.design.solves_as(design):
@@ -112,9 +120,9 @@ def _study(result: StudyResult, stem: str, files: dict[str, bytes], design: Desi
         plots = [each.plot for each in study_plots(result, figure)]
         # What every figure of an optimisation would repeat is shown once.
         plots = plots[:1] if index and result.study.type == "optimize" else plots
-        files[name := f"{stem}-{index}.svg"] = plot_file(plots, ".svg")
+        files[name := f"{stem}-{index}.svg"] = page_svg(plots)
         sheets.append(name)
-    inputs = inputs_of(result.study)
+    inputs = inputs_of(result.study, result.design)
     tables = [_input_table(*table) for table in inputs.tables]
     if result.metrics["points"] and result.study.type == "sweep":
         tables.append({"title": "Points", **vars(study_text.points_table(result, _MOST_ROWS // 2))})

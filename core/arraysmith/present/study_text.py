@@ -47,8 +47,9 @@ def summary_rows(result: StudyResult) -> list[tuple[str, str]]:
     if (best := result._best) is not None:
         rows.append(("Best point", f"{best.number:,}"))
         for figure in main_figures(result):
-            rows.append((wording.figure_title(figure), span_text(figure, best.outcome.figures.get(figure))))
-            rows.append(("  at the start", span_text(figure, result._points[0].outcome.figures.get(figure))))
+            title, first = wording.figure_title(figure), result._points[0]
+            rows.append((title, span_text(figure, best.outcome.figures.get(figure))))
+            rows.append((f"{title} at the start", span_text(figure, first.outcome.figures.get(figure))))
         return rows + [(each.title, each.text(x)) for each, x in zip(result._plan.variables, best.values, strict=True)]
     for figure in main_figures(result):
         spans = [point.outcome.figures[figure] for point in result._points if figure in point.outcome.figures]

@@ -49,6 +49,8 @@ _LABELS = {
 }
 _KINDS_LABELS = {name: text for kind in KINDS.values() for name, text in kind.labels.items()}
 NO_VALUE = "–"
+_SHARES = ("efficiency", "fraction")
+_ROUND_OFF_METRES = 1e-13
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,10 @@ def cell(name: str, value: object) -> str:
         return NO_VALUE
     if unit == "Hz":
         return format_quantity(value, "Hz", 7)
+    if name.endswith(_SHARES):
+        return f"{100 * value:.{4 if 0 < value < 0.01 else 1}f} %"
+    if unit == "m" and abs(value) < _ROUND_OFF_METRES:
+        return "0"
     if decimals is None or abs(value) >= 1e7 or (unit == "Ω" and 0 < abs(value) < 0.1):
         return f"{value + 0.0:.4g}".replace("-", "−")
     is_small_angle = unit == "°" and "phase" not in name and not name.startswith("s_") and 1e-9 < abs(value) < 1
@@ -108,13 +114,20 @@ def cell(name: str, value: object) -> str:
 def figure(name: str, value: float) -> str:
     """A metric with its unit."""
     _, unit, _ = _parts(name)
-    if name.endswith(("efficiency", "fraction")):
-        return f"{100 * value:.{1 if value >= 0.01 else 4}f} %"
+    if name.endswith(_SHARES):
+        return cell(name, float(value))
     if name in ("axial_ratio_db", "front_to_back_db") and value >= LARGEST_RATIO_DB:
         return "linear" if name == "axial_ratio_db" else f"over {LARGEST_RATIO_DB:g} dB"
+    if unit == "m" and 1e-6 <= abs(value) < 1:
+        return f"{cell('', 1000 * value)} mm"
     if isinstance(value, int):
         return f"{value:,}"
     return f"{cell(name, value)}{'' if unit in ('', '°') else ' '}{unit}"
+
+
+def legend_name(name: str) -> str:
+    """A user's name, short enough to leave a plot its room. Its end stays, where names of variants differ."""
+    return name if len(name) <= 28 else f"{name[:17].rstrip()}…{name[-10:].lstrip()}"
 
 
 def figure_title(name: str) -> str:

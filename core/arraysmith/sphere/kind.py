@@ -27,7 +27,7 @@ KIND = Kind(
         "Eigenmodes Exploiting Spherical Conformal Array, 2022): the matrix from current harmonics to TE and TM modes "
         "is inverted. Least squares solves for the elements directly. Mutual coupling is included only with real "
         "dipoles, by the thin-wire method of moments. Nothing inside the sphere scatters. Currents and powers are "
-        "those that radiate 1 W in each target."
+        "those that radiate 1 W in each target. The pattern, its figures and the pictures are of the shown target."
     ),
     labels={
         "ka": "ka",

@@ -26,7 +26,10 @@
 
 #let halves(rows, at) = grid(columns: (1fr, 1fr), gutter: 9mm, pairs(rows.slice(0, at)), pairs(rows.slice(at)))
 
-#let figures(rows) = halves(rows.map(((label, value)) => (text(muted, label), strong(value))), calc.ceil(rows.len() / 2))
+#let figures(rows, sticky: false) = block(breakable: false, sticky: sticky, halves(
+  rows.map(((label, value)) => (text(muted, label), strong(value))),
+  calc.ceil(rows.len() / 2),
+))
 
 #let warnings(texts) = for warning in texts {
   block(width: 100%, inset: 6pt, spacing: 4pt, fill: rgb("#fff6e5"), stroke: (left: 2pt + rgb("#d98a00")), warning)
@@ -94,14 +97,17 @@
 
   for sheet in design.sheets {
     heading(level: 2, sheet.title)
-    block(breakable: false)[#image(sheet.file, width: 100%) #text(7.5pt, muted, sheet.caption)]
+    block(breakable: false, {
+      image(sheet.file, width: 100%)
+      if sheet.caption != "" { block(above: 4pt, text(7.5pt, muted, sheet.caption)) }
+    })
   }
   for data in design.tables { listing(data) }
 
   for study in design.studies {
     heading(level: 2)[Study: #study.name]
     block(sticky: true, text(muted, study.subtitle))
-    figures(study.figures)
+    figures(study.figures, sticky: true)
     warnings(study.warnings)
     for file in study.sheets { image(file, width: 100%) }
     for data in study.tables { listing(data, level: 3) }
@@ -118,9 +124,9 @@
     let middle = breaks.sorted(key: row => calc.abs(row - rows.len() / 2)).first()
     block(breakable: rows.len() > 80, halves(rows, middle))
   }
-  for data in design.input_tables { listing(data) }
+  for data in design.input_tables { listing(data, level: 3) }
   for text-input in design.listings {
-    heading(level: 2, text-input.title)
+    heading(level: 3, text-input.title)
     text(8pt, raw(text-input.text, block: true))
   }
 
