@@ -59,11 +59,12 @@ def with_beam(result: Result, positions: Reals, values: Complexes) -> Result:
 
 def excitation_table(positions: Reals, values: Complexes) -> Table:
     """The sources of the ports. Exported as CSV, it reads back as a weights file."""
+    positions = np.where(np.abs(positions) > 1e-13 * np.abs(positions).max(initial=0), positions, 0)  # rounding errors
     return {
         "port": np.arange(1, len(values) + 1),
         **dict(zip(("x_m", "y_m", "z_m"), positions.T, strict=True)),
         "amplitude": np.abs(values),
-        "phase_deg": np.degrees(np.angle(values + 0.0)),
+        "phase_deg": np.degrees(np.angle(values + 0.0)).round(11) + 0.0,
     }
 
 
