@@ -240,6 +240,7 @@ def test_an_iteration_that_does_not_converge_says_so(monkeypatch):
     [
         ({"small_array": 8, "ground": {"type": "free-space"}, "steer": {"theta": 19}}, "small_array"),
         ({"faults": {"ratio": 0.5}, "small_array": 12}, "faults.ratio"),
+        ({"taper": {"type": "hamming"}, "errors": {"phase": 20}, "small_array": 12}, "errors"),
         ({"taper": {"type": "chebyshev", "suppression_db": 15}, "small_array": 12}, "taper"),
         ({"taper": {"type": "gaussian", "edge_db": 60}, "small_array": 30}, "method"),
         ({"element": {"type": "dipole", "radius": "0.02 lambda"}}, "element"),

@@ -175,6 +175,11 @@ def test_uncoupled_trials_follow_the_rice_law(errors):
 def test_rounded_phases_cost_what_the_sinc_law_says():
     result = solved((700, 500), method="uncoupled", phase_bits=3, steer={"theta": 11, "phi": 27})
     assert result.metrics["relative_gain_db"] == pytest.approx(20 * np.log10(np.sinc(1 / 8)), abs=0.002)
+    # The staircase's harmonic −7 is a beam of 1/7, which the lattice repeats into view. It lies on neither cut.
+    u, v = -7 * np.sin(np.radians(11)) * np.array([np.cos(np.radians(27)), np.sin(np.radians(27))]) + [1 / 0.75, 0]
+    lone = solved((1, 1)).pattern
+    element = lone.gain_dbi(np.degrees(np.arcsin(np.hypot(u, v))), np.degrees(np.arctan2(v, u))) - lone.gain_dbi(11, 27)
+    assert result.metrics["sidelobe_db"] == pytest.approx(20 * np.log10(1 / 7) + element, abs=0.05)
 
 
 def test_a_trials_pointing_error_is_the_shift_of_the_true_peak():

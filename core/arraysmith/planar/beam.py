@@ -21,6 +21,7 @@ _LARGEST_SURVEYED = 115.0  # radians from the centre to a corner: 35 × 35 eleme
 _SAMPLES_A_LOBE = 8
 _SHORT_ROW = 40  # elements, up to which the element's pattern pulls the beam too far for a climb to follow
 _MOST_CHECKED_LOBES = 16
+_MAIN_LOBE_REACH = 4  # in widths of a sidelobe, under a deep taper
 _FAN = 8  # the ratio of a beam's widths
 _PAST_ZERO = 0.5  # degrees
 
@@ -129,7 +130,9 @@ class Cut:
         return highest
 
 
-def beam_figures(beam: Beam, steered: Reals, progress: Progress) -> tuple[dict[str, float], tuple[Cut, ...]]:
+def beam_figures(
+    beam: Beam, steered: Reals, phase_bits: int | None, progress: Progress
+) -> tuple[dict[str, float], tuple[Cut, ...]]:
     """The key figures but for the directivity. A pattern too fine for a grid also gets its two cuts."""
     if not beam.pattern().too_fine:
         figures = key_figures(survey(beam.pattern(), progress))
@@ -172,13 +175,31 @@ def beam_figures(beam: Beam, steered: Reals, progress: Progress) -> tuple[dict[s
 
     cuts = beam.cut(0, peak[:2], ticks(0.3, 0.6)), beam.cut(1, peak[:2], ticks(0.6, 0.9))
     sidelobes = [cut.highest_sidelobe(ticks(0.9, 0.9)) for cut in cuts]
-    if (others := lobes[1 : 1 + _MOST_CHECKED_LOBES].T).size:
+    others = np.concatenate(
+        [lobes[1 : 1 + _MOST_CHECKED_LOBES], _rounding_lobes(beam, steered, phase_bits, peak[:2])]
+    ).T
+    if others.size:
         sums = beam.currents.sums(others[0], others[1], ticks(0.9, 1))
         sidelobes += list(beam.to_gain * field_power(beam.cell, others[0], others[1], sums))
     if max(sidelobes) > 0:
         figures["sidelobe_db"] = min(float(decibels(max(sidelobes) / gain)), 0.0)
     figures["axial_ratio_db"] = float(axial_ratio_db(nearby, theta, phi))
     return figures, cuts
+
+
+def _rounding_lobes(beam: Beam, steered: Reals, bits: int | None, peak: Reals) -> Reals:
+    """(lobes, 2): u and v of the strongest lobes that rounded phases make, most of which lie on neither cut.
+
+    A staircase of M steps a turn has the harmonics m = 1 ± M, 1 ± 2M, …, each a beam of 1/m toward m times (u, v).
+    """
+    if not bits:
+        return np.zeros((0, 2))
+    periods, widths = 2 * np.pi / beam.cell.pitch, np.array([line.lobe for line in beam.lines])
+    shifts = periods * (np.array(list(np.ndindex(3, 3))) - 1)
+    beams = np.outer(1 + 2**bits * np.array([-1, 1, -2, 2]), steered)
+    lobes = ((beams - periods * np.round(beams / periods))[:, None] + shifts).reshape(-1, 2)
+    apart = (abs(lobes - peak) > _MAIN_LOBE_REACH * widths).any(axis=1)
+    return lobes[apart & (np.hypot(*lobes.T) <= 1)][:_MOST_CHECKED_LOBES]
 
 
 def _along_ridge(beam: Beam, top: Reals) -> Reals:
@@ -189,9 +210,8 @@ def _along_ridge(beam: Beam, top: Reals) -> Reals:
         return top
     cut, top = Cut(beam, axis, top, beam.currents.aperture.collapsed(axis, top[1 - axis])), top.copy()
     for within in (reach, reach / 100):
-        cosines, gains = cut.envelope(
-            np.linspace(*np.clip(top[axis] + np.array([-1, 1]) * within, -cut.horizon, cut.horizon), 202)
-        )
+        low, high = np.clip(top[axis] + np.array([-1, 1]) * within, -cut.horizon, cut.horizon)
+        cosines, gains = cut.envelope(np.linspace(low, high, 202))
         top[axis] = cosines[gains.argmax()]
     return top
 

@@ -1,6 +1,7 @@
-"""Warnings for an extended array that is beyond what the extension assumes."""
+"""Warnings for a solved array that is beyond what the extension or the search for its lobes assumes."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from arraysmith.planar.methods import Prepared
 _MOST_RIPPLE = 0.03
 _MOST_ROUGHNESS = 0.1  # which costs about 0.03 dB of gain
 _DENSEST_COMPENSATED = 0.3
+_SPECKLE_DB = 10.0  # how far the highest of many random lobes stands above their mean
 
 
 def extension_doubts(design: PlanarDesign, prepared: Prepared, sidelobe_db: float | None) -> list[Notice]:
@@ -48,6 +50,21 @@ def extension_doubts(design: PlanarDesign, prepared: Prepared, sidelobe_db: floa
         text = "LAC adds up single faults, which is rough above 30 % of them. Run the accuracy check at this ratio."
         notices.append(Notice(text, "faults.ratio"))
     return notices
+
+
+def scatter_doubts(design: PlanarDesign, prepared: Prepared, metrics: Mapping[str, float]) -> list[Notice]:
+    """For a pattern too fine to survey, whose lobes are looked for only where the lattice and the taper put them."""
+    working = 1 - metrics["faulty_elements"] / design.elements
+    square, coherent = prepared.draw(design)._replace(phase_step=0.0).error_moments()
+    effective = math.prod(abs(line.weights).sum() ** 2 / (abs(line.weights) ** 2).sum() for line in prepared.lines)
+    scatter = (square / (working * coherent**2) - 1) / effective
+    if scatter <= 0 or (highest := float(decibels(scatter)) + _SPECKLE_DB) < min(metrics.get("sidelobe_db", -200), -10):
+        return []
+    text = (
+        f"Faults and errors scatter lobes of up to about {highest:.0f} dB in all directions. The key figures come "
+        "from the beam, its two cuts and the grating lobes, so they may miss a higher lobe. See the u-v map."
+    )
+    return [Notice(text.replace(" -", " −"), "errors" if square > coherent**2 else "faults")]
 
 
 def _extended_axes(prepared: Prepared) -> Iterator[tuple[Line, Reals]]:

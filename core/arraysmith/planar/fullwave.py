@@ -54,6 +54,7 @@ class FiniteArray:
         is_open = states[ix, iy] == OPEN if states is not None else np.zeros(0, bool)
         admittance = np.diag(cell.gaps.T @ cell.alone)[:, None]
         to_voltage = (cell.gaps / (cell.gaps**2).sum(axis=0)).T
+        progress("Solving the currents", 0)
         sources = np.tensordot(cell.gaps, voltages, 1).astype(complex, copy=False)
         sources[:, ix, iy] = 0
         products, share = 0, 0.0
@@ -65,6 +66,7 @@ class FiniteArray:
         def product(vector: Complexes) -> Complexes:
             nonlocal products, currents, last
             products += 1
+            tick(0)
             currents = self.rough_inverse.apply(vector.reshape(shape), tick)
             last = self.matrix.apply(currents, tick)
             driving, flowing = to_voltage @ last[:, ix, iy], cell.gaps.T @ currents[:, ix, iy]

@@ -36,7 +36,6 @@ KIND = Kind(
         "phi": "φ",
         "main_lobe_trials": "Main lobe over the trials",
         "sidelobe_trials": "Sidelobes over the trials",
-        "accuracy": "Accuracy against full-wave",
     },
     main_tables=("solution", "main_lobe_trials", "sidelobe_trials", "accuracy"),
 )

@@ -21,7 +21,7 @@ from arraysmith.planar import beam_plots, element_plots, scene, stamps
 from arraysmith.planar.accuracy import Comparison, compare
 from arraysmith.planar.beam import Beam, Cut, beam_figures, field_power
 from arraysmith.planar.design import PlanarDesign
-from arraysmith.planar.doubts import extension_doubts
+from arraysmith.planar.doubts import extension_doubts, scatter_doubts
 from arraysmith.planar.faults import Draw
 from arraysmith.planar.fullwave import TOLERANCE, Convergence
 from arraysmith.planar.methods import Currents, Prepared, cell_of, central_response, prepare, small_size
@@ -89,7 +89,11 @@ def solve(design: PlanarDesign, progress: Progress) -> Result:
         design,
         solved.metrics,
         {"ports": _port_table(prepared, currents, solved.draw)} if design.elements <= MOST_TABLED_ELEMENTS else {},
-        (*design_notices(design, cell, method), *extension_doubts(design, prepared, solved.metrics.get("sidelobe_db"))),
+        (
+            *design_notices(design, cell, method),
+            *extension_doubts(design, prepared, solved.metrics.get("sidelobe_db")),
+            *(scatter_doubts(design, prepared, solved.metrics) if solved.cuts else ()),
+        ),
         scene.current_scene(design, cell, currents, solved.draw.at(*scene.shown_indices(design))[0]),
         solved.beam.pattern(),
         _views=solved.views,
@@ -119,7 +123,7 @@ def _solve_once(design: PlanarDesign, prepared: Prepared, progress: Progress) ->
     if not powers.accepted > 0:
         raise InputError("the array accepts no power by this method. Check the element, or use full-wave", key="method")
     beam = Beam(cell, currents, powers.accepted)
-    figures, cuts = beam_figures(beam, prepared.cosines, portion(progress, 0.7, 0.95))
+    figures, cuts = beam_figures(beam, prepared.cosines, design.phase_bits, portion(progress, 0.7, 0.95))
 
     u, v = prepared.cosines[:, None]
     sums = currents.aperture.sums(u, v)
