@@ -103,6 +103,17 @@ def with_momwire(solver_name):
     return prepare
 
 
+def with_lapack_alone():
+    """The symmetric factorisation of a matrix with one unknown for each segment."""
+    from scipy.linalg import lapack
+
+    size = SIDE**2 * SEGMENTS
+    matrix = np.random.default_rng(0).random((size, 2 * size)).view(complex).T
+    workspace = int(lapack.zsytrf_lwork(size)[0].real)
+    return lambda: lapack.zsytrf(matrix, lwork=workspace) and {}
+
+
+LAPACK = "361 dipoles, LAPACK's factorisation alone"
 OURS = "361 dipoles, Arraysmith"
 PEERS = {
     "361 dipoles, pynec-accel": with_pynec,
@@ -110,6 +121,7 @@ PEERS = {
     "361 dipoles, momwire B-spline": with_momwire("BSplineSolver"),
 }
 JOBS = {OURS: with_arraysmith, "  with its 361 × 361 S matrix": lambda: with_arraysmith(port_matrices=True), **PEERS}
+JOBS[LAPACK] = with_lapack_alone
 JOBS |= {"36 steered dipoles over a ground": generated([6, 6]), "  and 360 of them": generated([20, 18])}
 
 
@@ -119,7 +131,9 @@ def verdicts(results):
     allowed = 2 * 16 * ours["unknowns"] ** 2 / 1e6 + 500
     mine, theirs = (np.array([1, 1j]) @ np.array(result["z"]) for result in (ours, results[fastest]))
     difference = np.abs(mine / theirs - 1).max()
+    share = ours["seconds"] / results[LAPACK]["seconds"]
     return [
+        (share <= 1.3, f"the whole solve takes {share:.2f} times LAPACK's factorisation alone; the limit is 1.3"),
         (ratio >= 2, f"{ratio:.2f} times as fast as {fastest.split(', ')[1]}; the target is 2"),
         (ours["megabytes"] < allowed, f"{ours['megabytes']:.0f} MB; the limit is {allowed:.0f} MB"),
         (difference < 0.1, f"every impedance is within {difference:.1%} of that peer's; the limit is 10%"),

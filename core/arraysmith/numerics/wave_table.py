@@ -10,7 +10,7 @@ import numpy as np
 
 from arraysmith.model.constants import Complexes, Reals
 from arraysmith.numerics.gridding import gather, spectrum, spread, window
-from arraysmith.numerics.nonuniform import _WIDTH, _Axis, transform_cost
+from arraysmith.numerics.nonuniform import KERNEL_WIDTH, FineAxis, transform_cost
 
 _FEWEST_POINTS = 1500
 _USUAL_DIRECTIONS = 4000
@@ -28,10 +28,10 @@ class WaveTable:
     def __init__(self, positions: Reals) -> None:
         self._centre = (positions.min(axis=0) + positions.max(axis=0)) / 2
         offsets = positions - self._centre
-        every = [_Axis.covering(reach, 1) for reach in np.abs(offsets).max(axis=0)]
+        every = [FineAxis.covering(reach, 1) for reach in np.abs(offsets).max(axis=0)]
         self._axes = {index: axis for index, axis in enumerate(every) if math.isfinite(axis.step)}
         self._windows = [
-            window(offsets[:, i] / axis.step, axis.matrix.shape[1], _WIDTH) for i, axis in self._axes.items()
+            window(offsets[:, i] / axis.step, axis.matrix.shape[1], KERNEL_WIDTH) for i, axis in self._axes.items()
         ]
 
     def of(self, vectors: Complexes) -> Callable[[Reals], Complexes]:
@@ -45,8 +45,10 @@ class WaveTable:
             sums = np.zeros((len(directions), vectors.shape[1]), complex)
             for first in range(0, len(directions) * bool(len(used)), _DIRECTIONS_A_BATCH):
                 some = directions[first : first + _DIRECTIONS_A_BATCH]
-                around = [window(some[:, i] / axis.band_step, len(axis.matrix), _WIDTH) for i, axis in axes.items()]
-                spectra = math.prod(spectrum(axis.step * some[:, i], _WIDTH) for i, axis in axes.items())
+                around = [
+                    window(some[:, i] / axis.band_step, len(axis.matrix), KERNEL_WIDTH) for i, axis in axes.items()
+                ]
+                spectra = math.prod(spectrum(axis.step * some[:, i], KERNEL_WIDTH) for i, axis in axes.items())
                 factors = np.exp(1j * (some @ self._centre)) / spectra
                 sums[first : first + len(some), used] = gather(grid, around) * factors[:, None]
             return sums

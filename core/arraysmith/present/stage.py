@@ -73,7 +73,7 @@ class Stage:
         if balloon is not None:
             surface = balloon.surface(scene)
             self._balloon = self._add_surface(surface, colouring, culling="back"), balloon.centre(scene)
-            self._framed = np.concatenate([self._framed, surface.points[::7]])
+            self._framed = np.concatenate([self._framed, surface.points[::7], _extremes(surface.points)])
         self._add_bars()
 
     def set_instant(self, phase: float) -> None:
@@ -266,3 +266,8 @@ class Stage:
 def _mesh(surface: Surface) -> Any:
     mesh = pv.PolyData.from_regular_faces(np.asarray(surface.points, float), surface.faces)
     return mesh.compute_normals(cell_normals=False, consistent_normals=False)
+
+
+def _extremes(points: Reals) -> Reals:
+    """The outermost points along each axis, which taking every n-th point could miss on a narrow beam."""
+    return points[np.concatenate([points.argmin(axis=0), points.argmax(axis=0)])]
