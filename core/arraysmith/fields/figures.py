@@ -35,7 +35,8 @@ def key_figures(grid: Survey) -> dict[str, float]:
     if existing := {name: math.degrees(width) for name, width in widths.items() if width is not None}:
         figures |= {"beamwidth_deg": min(existing.values()), **existing}
 
-    if (sidelobe := highest_sidelobe(grid, peak)) is not None:
+    # On a grid that is too coarse, the main lobe falls into pieces that would pass for sidelobes.
+    if grid.resolved and (sidelobe := highest_sidelobe(grid, peak)) is not None:
         figures["sidelobe_db"] = min(float(decibels(sidelobe / gain)), 0.0)
     if not pattern.over_ground or theta > math.radians(1):
         back = pattern.gain(theta if pattern.over_ground else np.pi - theta, phi + np.pi)
@@ -57,7 +58,7 @@ def sampling_notices(grid: Survey) -> list[Notice]:
     return [
         Notice(
             f"The antenna is {across:,.0f} wavelengths across, and its lobes are finer than the search for them. "
-            "The peak, the sidelobe level and the directivity are estimates."
+            "The peak and the directivity are estimates, and no sidelobe level is given."
         )
     ]
 
