@@ -147,3 +147,11 @@ def test_every_sheet_and_view_can_be_made(design):
     for scene in result.views.values():
         assert np.isfinite(scene.surfaces[0].paint.values).all()
         assert len(scene.surfaces[-1].faces) == result.metrics["slots"]
+
+
+@pytest.mark.parametrize(
+    ("basis", "turns", "warns"), [("sinusoidal", 5, True), ("refined", 5, False), ("sinusoidal", 1, False)]
+)
+def test_the_papers_basis_warns_on_a_plate_larger_than_the_papers(basis, turns, warns):
+    design = arraysmith.design(kind="rlsa", frequency="12 GHz", basis=basis, layout={"type": "spiral", "turns": turns})
+    assert any(notice.key == "basis" for notice in arraysmith.solve(design).warnings) == warns

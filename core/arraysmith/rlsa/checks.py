@@ -18,6 +18,7 @@ from arraysmith.rlsa.slots import Slots, closer_than, gaps
 # In free-space wavelengths.
 LONGEST_SLOT = 0.85
 _SHORTEST_LONGEST_SLOT = 0.03
+_MOST_SINUSOIDAL_SLOTS = 150  # the paper's own models have up to 112
 _LOWEST_GUIDE = 0.002
 _NARROWEST_SLOT = 1e-4
 # In guide wavelengths.
@@ -163,6 +164,12 @@ def warnings_of(design: RlsaDesign, plate: Plate) -> list[Notice]:
         text = (
             "The sinusoidal basis makes slots weaker than they are, so a plate cut to this design will have less gain "
             "than is shown. Choose the refined basis before cutting metal."
+        )
+        found.append(Notice(text, "basis"))
+    elif len(slots) > _MOST_SINUSOIDAL_SLOTS and not guide.refined:
+        text = (
+            "The sinusoidal basis makes slots weaker than they are. Over this many slots that adds up to an error of "
+            "phase, and the gain can be wrong by 2 dB. Choose the refined basis before cutting metal."
         )
         found.append(Notice(text, "basis"))
     if design.probe_radius:
