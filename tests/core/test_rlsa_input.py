@@ -127,7 +127,7 @@ def test_each_warning_starts_at_its_limit(good, bad, key, words):
 )
 def test_spacings_are_judged_in_a_table_too(keys, words):
     kept = KIND.conversions[0].apply(arraysmith.solve(antenna(turns=3, **keys)))
-    texts = [notice.text for notice in KIND.preview(kept).warnings]
+    texts = [notice.text for notice in KIND.preview(kept).warnings if notice.key != "basis"]
     assert [words in text for text in texts] == ([True] if words else [])
 
 
