@@ -50,6 +50,7 @@ def test_the_html_report_is_one_file_with_the_users_text_as_text(tmp_path):
     parser.feed((tmp_path / "report.html").read_text("utf-8"))
     assert {AWKWARD, "八木", "<script>", "{{ 1 + 1 }}", "Designs side by side", "1 of 3", "no such value"} <= set(texts)
     assert [text for text in texts if text in ("Pass", "Fail")] == ["Pass", "Fail", "Fail"]
+    assert texts.count("Method") == 1, "the two designs share it"
     assert not {"script", "link"} & {tag for tag, _ in tags}
     assert {attributes["src"].partition(";")[0] for tag, attributes in tags if tag == "img"} == {"data:image/svg+xml"}
 
@@ -61,6 +62,7 @@ def test_a_long_table_is_summarised_by_the_range_of_all_its_rows(tmp_path):
     arraysmith.report(result, tmp_path / "report.pdf", omit=["pictures", "plots"])
     text = "".join(page.extract_text() for page in pypdf.PdfReader(tmp_path / "report.pdf").pages)
     assert "20 of 63 rows" in text
+    assert "\n63 63 " in text, "the sample runs to the last row"
     assert f"{result.tables['ports']['resistance_ohm'].max():.2f}" in text.partition("Highest")[2]
 
 

@@ -32,7 +32,8 @@ KIND = Kind(
         "out. The directivity comes from integrating that sum, and the gain is the directivity times the element's "
         "efficiency. The gain "
         "if embedded refers instead to the sum of the powers that the elements would take alone, and holds only for "
-        "a pattern that was found inside such an array."
+        "a pattern that was found inside such an array. Direction finding takes the sources to be distant, narrow in "
+        "band and uncorrelated, in white noise."
     ),
     conversions=(
         Conversion(

@@ -216,5 +216,6 @@ def sphere_view(findings: Findings, antenna: Scene) -> Scene:
     rods = replace(antenna.rods, currents=None)
     rays = centre + radius * radial(*np.radians(_true_angles(findings)))[:, None] * np.array([[0], [1.25]])
     links = rays if antenna.links is None else np.concatenate([antenna.links, rays])
-    view = replace(antenna, parts=parts, rods=rods, surfaces=(*antenna.surfaces, shell), dots=tuple(dots))
+    bare = (replace(surface, paint=None) for surface in antenna.surfaces)  # their colours are of transmitting
+    view = replace(antenna, parts=parts, rods=rods, surfaces=(*bare, shell), dots=tuple(dots))
     return replace(view, links=links if len(links) else None)

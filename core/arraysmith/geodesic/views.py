@@ -71,7 +71,7 @@ class Views:
     def scenes(self) -> dict[str, Scene]:
         areas = self.geometry.cell_areas
         scenes = {
-            "Cell areas": element_scene(self.geometry, Paint(100 * areas / areas.mean(), "Cell area", "% of mean"))
+            "Cell areas": element_scene(self.geometry, Paint(100 * areas / areas.mean(), "Area over the mean", "%"))
         }
         if not self.geometry.design.beam:
             scenes["Pattern phase"] = pictures.phase_scene(self.pattern, self._stronger, "Phase")
@@ -144,7 +144,8 @@ class Views:
                 yield Curve(f"{_name(mode)}, {self.geometry.count:,} elements", radii, levels)
                 yield Curve(f"{_name(mode)}, continuous", radii, mine, "dashed")
             half_wave = np.array([self.geometry.radius / (2 * self.geometry.spacings.mean())])
-            yield Curve("Spacing of λ/2", half_wave, half_wave, "marks")
+            if half_wave[0] <= radii[-1]:
+                yield Curve("Spacing of λ/2", half_wave, half_wave, "marks")
 
         top = 5 * np.ceil(amplitudes.max() / 5 + 0.2)
         x, y = Axis("Radius", "λ", (0, float(radii[-1]))), Axis("Mode amplitude", "dB", (top - 55, top))
@@ -191,7 +192,7 @@ def _sweep_sheet(sweep: Table) -> Sheet:
         )
     if "exact_response_db" not in sweep:
         return Sheet("Wideband", tuple(plots))
-    names = {"linear": "βa·e^(−jβa)", "exact": "Exact", "uncompensated": "Uncompensated"}
+    names = {"linear": "Linear", "exact": "Exact", "uncompensated": "Uncompensated"}
     levels, phases = (
         tuple(
             Curve(names[name], x, sweep[f"{name}_{column}"], "dashed" if name == "exact" else "line") for name in names
@@ -205,7 +206,8 @@ def _sweep_sheet(sweep: Table) -> Sheet:
             LinePlot("Compensated phase", axis, pictures.PHASE_AXIS, phases[:2]),
             plots[-1],
         ),
-        "The response is the field at the peak of the wanted pattern, over the wanted field.",
+        "The response is the field at the peak of the wanted pattern, over the wanted field. "
+        "Linear compensation is the factor βa·exp(−jβa).",
     )
 
 

@@ -30,22 +30,25 @@ def inputs_of(design: BaseModel, studied: Design | None = None) -> Inputs:
     """`studied` is the design whose fields a study's keys name."""
     inputs = Inputs()
     inputs.values.extend(
-        row for row in _collect(design, 0, inputs, studied) if row[:2] not in ((0, "Name"), (0, "Pinned"))
+        row for row in _collect(design, 0, inputs, studied, set()) if row[:2] not in ((0, "Name"), (0, "Pinned"))
     )
     if isinstance(design, Design):
         inputs.tables[:] = [table for table in inputs.tables if table[0] != "Limits"]  # they stand with their verdicts
     return inputs
 
 
-def _collect(model: BaseModel, depth: int, inputs: Inputs, studied: Design | None) -> Iterator[tuple[int, str, str]]:
-    idle = idle_keys(model)
+def _collect(
+    model: BaseModel, depth: int, inputs: Inputs, studied: Design | None, idle: set[str]
+) -> Iterator[tuple[int, str, str]]:
+    idle = idle | idle_keys(model)
     for setting in settings_of(type(model)):
         value = getattr(model, setting.name)
         if setting.name in idle and value == setting.default:
             continue
         if isinstance(value, BaseModel):
             yield depth, setting.label, variant_title(type(value)) if setting.form == "variants" else ""
-            yield from _collect(value, depth + 1, inputs, studied)
+            within = {key.partition(".")[2] for key in idle if key.startswith(f"{setting.name}.")}
+            yield from _collect(value, depth + 1, inputs, studied, within)
         elif setting.form == "sections":
             continue  # each has a part of its own in the report
         elif setting.form == "table":
@@ -65,6 +68,8 @@ def _text(setting: Setting, value: object) -> str:
     if isinstance(value, str) and setting.form == "choice":
         return choice_title(value)
     text = setting.blank if value is None else setting.text(value, _DIGITS) or "none"
+    if setting.parts == ("from", "to"):
+        text = " to ".join(dict.fromkeys(text.split(", ")))
     return text if setting.form == "text" else re.sub(r"-(?=\d)", "−", text)
 
 
@@ -88,6 +93,7 @@ def _table(rows: tuple[BaseModel, ...], studied: Design | None) -> tuple[list[st
         for setting in settings_of(type(rows[0]))
         if setting.required
         or setting.form != "number"
+        or setting.name in ("theta", "phi")  # a direction of 0° is one like any other
         or any(getattr(row, setting.name) not in (None, 0, (0, 0)) for row in rows)
     ]
     cells = [[str(number), *(_cell(row, s, studied) for s in columns)] for number, row in enumerate(rows, start=1)]

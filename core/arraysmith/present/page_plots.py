@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 
-from arraysmith.model.plots import Plot, SmithPlot
+from arraysmith.model.plots import MapPlot, Plot, SmithPlot
 from arraysmith.present.drawing import draw_plots
 from arraysmith.present.palette import LIGHT
 
@@ -28,7 +28,8 @@ def page_figure(plots: Sequence[Plot]) -> Figure:
     drawn = draw_plots(figure, plots, LIGHT)
     for axes, plot in zip(drawn, plots, strict=True):
         names = () if isinstance(plot, SmithPlot) else plot.x.names
-        if len(names) * (max(map(len, names), default=0) + 1) > 0.8 * _LETTERS_ACROSS / len(plots):
+        room = (0.5 if isinstance(plot, MapPlot) else 0.8) * _LETTERS_ACROSS / len(plots)
+        if len(names) * (max(map(len, names), default=0) + 1) > room:
             axes.tick_params(axis="x", labelrotation=90)
     legends = {place: legend for place, axes in enumerate(drawn) if (legend := _taken_legend(axes))}
     if not legends:

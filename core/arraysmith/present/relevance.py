@@ -17,11 +17,14 @@ def _rules(model: BaseModel) -> Iterator[tuple[bool, tuple[str, ...]]]:
     at = functools.partial(value_at, model)
     yield not at("attenuator_bits"), ("attenuator_step_db",)
     yield not (at("steer") or at("beams")), ("steer_by",)
+    yield bool(at("synthesis")), ("taper",)
     yield at("search") == "local", ("seed",)
     if at("kind") == "wire":
         yield at("layout.type") == "single", ("taper", "phase_bits", "attenuator_bits")
         yield not at("element"), ("layout",)
+        yield bool(at("deck") or at("wire_loads")), ("conductivity",)  # "perfect" would belie the metal that they give
         yield not (at("element") or at("chassis")), ("drive", "source_resistance")
+    yield at("kind") == "custom", ("direction_finding.load", "direction_finding.load_reactance")
     if at("kind") == "geodesic":
         yield at("beam.type") == "conventional", ("compensation",)
     if at("kind") == "spherical":

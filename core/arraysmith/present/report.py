@@ -26,7 +26,8 @@ from arraysmith_resources import ICONS, REPORT
 _CONVENTIONS = (
     "θ is measured from +z, and φ from +x toward +y. Phasors are peak values with the time factor exp(+jωt), and "
     "circular polarisation has the IEEE sense. Gain refers to the accepted power, and realised gain to the power "
-    "available from the sources."
+    "available from the sources. Beamwidths lie on great circles through the peak, which a φ cut follows only at "
+    "θ = 90°. Over ground, the back is at the peak's θ and the opposite φ."
 )
 
 
@@ -61,11 +62,12 @@ def page_pictures(content: ReportContent, settings: ReportSettings, pixels_an_in
 
 def _fields(content: ReportContent, settings: ReportSettings) -> dict[str, Any]:
     """What both templates are given. A section that is left out is empty."""
-    keys = {"pictures": ["pictures"], "plots": ["sheets"], "tables": ["tables"], "method": ["method"]}
+    keys = {"pictures": ["pictures"], "plots": ["sheets"], "tables": ["tables"]}
     keys |= {"inputs": ["inputs", "input_tables", "listings"], "studies": ["studies"]}
-    emptied = {key: "" if key == "method" else [] for section in settings.omit for key in keys.get(section, ())}
+    emptied: dict[str, Any] = {key: [] for section in settings.omit for key in keys.get(section, ())}
     names = ", ".join(design["name"] for design in content.designs)
     comparisons = [] if "comparison" in settings.omit else content.comparisons
+    methods = {design["kind"]: design["method"] for design in content.designs}  # once, however many designs share it
     return {
         "title": settings.title or (names if len(content.designs) == 1 else "Antenna designs"),
         "has_title": bool(settings.title or settings.author or settings.notes or comparisons),
@@ -73,6 +75,7 @@ def _fields(content: ReportContent, settings: ReportSettings) -> dict[str, Any]:
         "author": settings.author,
         "notes": settings.notes.strip(),
         "program": f"Arraysmith {__version__}",
+        "methods": [] if "method" in settings.omit else list(methods.items()),
         "conventions": _CONVENTIONS,
         "comparisons": comparisons,
         "designs": [design | emptied for design in content.designs],

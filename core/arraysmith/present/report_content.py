@@ -63,6 +63,11 @@ def gather(subjects: Sequence[Result | StudyResult], progress: Progress, with_pi
         if with_pictures:
             take_pictures(shots, portion(progress, 0.6, 1))
             files |= {shot.path.name: shot.path.read_bytes() for shot in shots}
+            for chapter in designs:  # a further view can be the same picture as one of the usual ones
+                firsts: dict[bytes, dict[str, str]] = {}
+                for picture in chapter["pictures"]:
+                    firsts.setdefault(files[picture["file"]], picture)
+                chapter["pictures"] = list(firsts.values())
     compared = [*results, *(results[0].pinned if len(results) == 1 else ())]
     groups = [compared[first : first + _DESIGNS_A_TABLE] for first in range(0, len(compared), _DESIGNS_A_TABLE)]
     comparisons = [{"title": "Designs side by side", **vars(side_by_side(group))} for group in groups]
@@ -85,7 +90,8 @@ def _chapter(
         shots.append(Shot(stem.with_name(f"{stem.name}-view-{index}.png"), *subject))
         pictures.append({"title": title.strip(), "file": shots[-1].path.name})
     sheets = []
-    for index, sheet in enumerate(every := all_sheets(result, views)):
+    every = sorted(all_sheets(result, views), key=lambda sheet: not sheet.leads)
+    for index, sheet in enumerate(every):
         progress("Drawing the plots", index / len(every))
         files[name := f"{stem.name}-sheet-{index}.svg"] = page_svg(sheet.plots)
         sheets.append({"title": sheet.title, "caption": sheet.caption, "file": name})
@@ -101,6 +107,7 @@ def _chapter(
         "inputs": inputs.values,
         "input_tables": [_input_table(*table) for table in inputs.tables],
         "listings": [{"title": title, "text": _shortened(text)} for title, text in inputs.listings],
+        "kind": kind.title,
         "method": kind.method,
     }
 
@@ -137,14 +144,10 @@ def _study(result: StudyResult, stem: str, files: dict[str, bytes], design: Desi
     }
 
 
-def _spread_rows(total: int) -> list[int]:
-    return np.unique(np.linspace(0, total - 1, min(total, _MOST_ROWS)).round().astype(int)).tolist()
-
-
 def _result_table(name: str, table: Table) -> dict[str, Any]:
     """A long table shows rows from end to end, and the range of each column over all its rows."""
     total = len(next(iter(table.values()), ()))
-    shown = _spread_rows(total) if total <= _MOST_ROWS else _spread_rows(total)[::2]
+    shown = np.linspace(0, total - 1, total if total <= _MOST_ROWS else _MOST_ROWS // 2).round().astype(int).tolist()
     rows = [[wording.cell(key, column.item(row)) for key, column in table.items()] for row in shown]
     headings, note = [wording.heading(key) for key in table], ""
     if total > len(shown):

@@ -34,6 +34,7 @@ _LABELS = {
     "sidelobe": "Sidelobe level",
     "front_to_back": "Front to back",
     "vswr": "VSWR",
+    "worst_reflection": "Worst reflection, driven alone",
     "voltage_phase": "Voltage phase",
     "s_db": "|S|",
     "s_deg": "S phase",
@@ -161,7 +162,6 @@ def figure_rows(metrics: Mapping[str, float], tables: Mapping[str, Table]) -> li
         rows.append(("Impedance", f"{resistance} {sign} j{cell('x_ohm', abs(reactance))} Ω"))
     if "vswr" in ports:
         worst = float(ports["vswr"].max())
-        rows.append(
-            ("VSWR" if len(ports["vswr"]) == 1 else "Worst active VSWR", f"{worst:.2f}" if worst < 1e4 else "∞")
-        )
+        shown = f"{worst:.{2 if worst < 100 else 0}f}" if worst < 1e4 else "∞"
+        rows.append(("VSWR" if len(ports["vswr"]) == 1 else "Worst active VSWR", shown))
     return rows

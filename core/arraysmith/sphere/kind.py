@@ -31,6 +31,7 @@ KIND = Kind(
     ),
     labels={
         "ka": "ka",
+        "condition": "Condition number",
         "sir": "SIR",
         "worst_sir": "Worst SIR",
         "three_ways": "One current in three ways",

@@ -50,7 +50,8 @@ class Views:
     @cached_property
     def _target_axis(self) -> Axis:
         names = (each.name if len(each.name) < 11 else f"Target {n + 1}" for n, each in enumerate(self.problem.targets))
-        return Axis("Target", limits=(-0.5, len(self.wanted) - 0.5), names=tuple(names))
+        margin = max(0.5, (5 - len(self.wanted)) / 2)  # a lone bar would fill the plot
+        return Axis("Target", limits=(-margin, len(self.wanted) - 1 + margin), names=tuple(names))
 
     @cached_property
     def _mapped_fields(self) -> Complexes:
@@ -141,7 +142,8 @@ class Views:
             plots.append(
                 LinePlot(f"Trade-off for {self._name}", Axis("Input power", "W"), Axis("Leakage", "dB"), curves)
             )
-        return Sheet("Leakage", tuple(plots))
+        caption = "Without real dipoles the input power is ½R₀∮|J|². It compares targets, and can be below 1 W."
+        return Sheet("Leakage", tuple(plots), caption)
 
     def _strongest_current(self) -> Harmonic:
         pairs = zip(self.synthesis.blocks, self.synthesis.currents, strict=True)

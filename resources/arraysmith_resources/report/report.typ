@@ -129,10 +129,12 @@
     heading(level: 3, text-input.title)
     text(8pt, raw(text-input.text, block: true))
   }
+}
 
-  if design.method != "" {
+#if report.methods.len() > 0 {
+  block(breakable: false, above: 15pt, {
     heading(level: 2)[Method]
-    par(design.method)
+    for (kind, method) in report.methods { par(if report.methods.len() > 1 [#strong(kind + ".") #method] else { method }) }
     par(report.conventions)
-  }
+  })
 }
