@@ -1,3 +1,4 @@
+import copy
 import sys
 from html.parser import HTMLParser
 
@@ -7,7 +8,9 @@ import pytest
 
 import arraysmith
 from arraysmith.model.plots import Axis, Curve, LinePlot
-from arraysmith.present import wording
+from arraysmith.model.progress import silent
+from arraysmith.present import report_content, wording
+from arraysmith.present.comparing import side_by_side
 from arraysmith.present.inputs import inputs_of
 from arraysmith.present.page_plots import page_figure
 from support.wires import dipole, solve
@@ -108,3 +111,28 @@ def test_numbers_read_alike_in_tables_and_key_figures():
     assert wording.cell("efficiency", 0.5) == wording.figure("efficiency", 0.5) == "50.0 %"
     assert wording.cell("y_m", -1.4e-17) == "0"
     assert wording.figure("mean_spacing_m", 0.01724) == "17.24 mm"
+
+
+def test_side_by_side_keeps_every_figure_and_sets_a_later_designs_own_beside_their_like():
+    result = solve([dipole()])
+    first, second = copy.copy(result), copy.copy(result)
+    vars(first)["metrics"] = {"gain_dbi": 1.0, "ripple_db": 2.0, "ripple_deg": 3.0}
+    vars(second)["metrics"] = {"gain_dbi": 4.0, "directivity_dbi": 5.0}
+    assert side_by_side([first, second]).rows[1:5] == [
+        ["Gain", "1.00 dBi", "4.00 dBi"],
+        ["Directivity", "–", "5.00 dBi"],
+        ["Amplitude ripple", "2.00 dB", "–"],
+        ["Phase ripple", "3.0°", "–"],
+    ]
+
+
+def test_a_picture_is_not_shown_twice(monkeypatch):
+    def blank_but_for_its_subject(shots, progress):
+        for shot in shots:
+            shot.path.write_bytes(repr((id(shot.scene), shot.colouring, shot.balloon is None)).encode())
+
+    monkeypatch.setattr(report_content, "take_pictures", blank_but_for_its_subject)
+    result = copy.copy(solve([dipole()]))
+    vars(result)["views"] = {"Again": result.scene, "Another": copy.copy(result.scene)}
+    titles = [picture["title"] for picture in report_content.gather([result], silent).designs[0]["pictures"]]
+    assert titles == ["Geometry", "Current magnitude", "Current phase", "Pattern", "Another"]

@@ -77,7 +77,13 @@ def side_by_side(subjects: Sequence[Result | Design]) -> TextTable:
             if verdicts := result.verdicts:
                 column["Limits met"] = f"{sum(verdict.passed for verdict in verdicts)} of {len(verdicts)}"
             column["Warnings"] = str(len(result.warnings))
-    labels = dict.fromkeys(label for column in columns for label in column)
+    labels: list[str] = []
+    for column in columns:  # a figure that the earlier ones lack goes after its own neighbour
+        place = 0
+        for label in column:
+            if label not in labels:
+                labels.insert(place, label)
+            place = labels.index(label) + 1
     order = sorted(labels, key=lambda label: {"Limits met": 1, "Warnings": 2}.get(label, 0))
     rows = [[label, *(column.get(label, wording.NO_VALUE) for column in columns)] for label in order]
     return TextTable(["", *(design.name for design in designs)], rows)

@@ -67,7 +67,7 @@ def _text(setting: Setting, value: object) -> str:
         return value.path.name  # a report leaves the house, and the folder is nobody else's business
     if isinstance(value, str) and setting.form == "choice":
         return choice_title(value)
-    text = setting.blank if value is None else setting.text(value, _DIGITS) or "none"
+    text = setting.blank if value is None else setting.text(value, _DIGITS) or setting.blank or "none"
     if setting.parts == ("from", "to"):
         text = " to ".join(dict.fromkeys(text.split(", ")))
     return text if setting.form == "text" else re.sub(r"-(?=\d)", "−", text)

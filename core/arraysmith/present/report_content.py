@@ -84,11 +84,13 @@ def _chapter(
         scenes |= {f"{phasors} {part}": (result.scene, part, None) for part in ("magnitude", "phase")}
     if views is not None:
         scenes["Pattern"] = (result.scene, "metal", views.balloon)
-    scenes |= {f"{title} ": (scene, "magnitude", None) for title, scene in result.views.items()}
+    taken = {*scenes, *(sheet.title for sheet in result.sheets)}
+    for title, scene in result.views.items():
+        scenes[f"{title} in 3D" if title in taken else title] = (scene, "magnitude", None)
     pictures = []
     for index, (title, subject) in enumerate(scenes.items()):
         shots.append(Shot(stem.with_name(f"{stem.name}-view-{index}.png"), *subject))
-        pictures.append({"title": title.strip(), "file": shots[-1].path.name})
+        pictures.append({"title": title, "file": shots[-1].path.name})
     sheets = []
     every = sorted(all_sheets(result, views), key=lambda sheet: not sheet.leads)
     for index, sheet in enumerate(every):

@@ -33,6 +33,8 @@ _LABELS = {
     "beamwidth_phi": "Beamwidth along φ",
     "sidelobe": "Sidelobe level",
     "front_to_back": "Front to back",
+    "ripple_db": "Amplitude ripple",
+    "ripple_deg": "Phase ripple",
     "vswr": "VSWR",
     "worst_reflection": "Worst reflection, driven alone",
     "voltage_phase": "Voltage phase",
