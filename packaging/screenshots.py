@@ -6,10 +6,11 @@ import sys
 import tempfile
 from pathlib import Path
 
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QSettings, Qt
 
 from arraysmith.model.studies import Optimisation
 from arraysmith.project.examples import examples
+from arraysmith.studies.suggestions import goal_for
 from arraysmith_gui.app import settle
 from arraysmith_gui.desktop import Application
 from arraysmith_gui.window import MainWindow
@@ -42,8 +43,7 @@ def follow_the_tutorial(window: MainWindow) -> None:
     window.workspace.show_page("Excitation")
     take(window, "tutorial-taper")
     window.commands.workbench.add_study(Optimisation)
-    fields = [{"key": "element.length", "min": "0.43 lambda", "max": "0.52 lambda"}]
-    document.edit({"studies.1.fields": fields, "studies.1.goals": [{"figure": "ports.vswr", "aim": "minimize"}]}, "")
+    document.edit({"studies.1.goals": [goal_for("ports.vswr")]}, "")
     window.commands.solve.trigger()
     take(window, "tutorial-match")
 
@@ -58,6 +58,7 @@ def main(names: list[str]) -> None:
         application = Application()
         window = MainWindow(QSettings(str(Path(scratch) / "settings.ini"), QSettings.Format.IniFormat))
         window.set_theme("Light")
+        window.setWindowState(Qt.WindowState.WindowNoState)
         window.resize(1366, 768)
         window.show()
         if "start" in wanted:

@@ -27,7 +27,7 @@ def launch(
     """Open the window on `file`, with any `changed` designs in place of its own. Returns the exit status."""
     _choose_platform(screenshot is not None)
     os.environ["QT_API"] = "pyside6"
-    from PySide6.QtCore import QSettings
+    from PySide6.QtCore import QSettings, Qt
 
     from arraysmith_gui.desktop import Application
     from arraysmith_gui.window import MainWindow
@@ -41,6 +41,7 @@ def launch(
         )
         window = MainWindow(settings)
         if screenshot:
+            window.setWindowState(Qt.WindowState.WindowNoState)
             window.resize(1366, 768)
         application.file_requested.connect(window.files.open)
         window.show()

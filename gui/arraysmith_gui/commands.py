@@ -1,4 +1,4 @@
-"""The window's actions, menus and toolbar."""
+"""The window's actions, and when each can be used."""
 
 import functools
 import typing
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu, QToolButton
+from PySide6.QtWidgets import QMenu
 
 from arraysmith.model.errors import InputError
 from arraysmith.model.kind import Conversion, Kind
@@ -18,7 +18,6 @@ from arraysmith.project.examples import examples
 from arraysmith.project.kinds import KINDS, design_from, kind_of
 from arraysmith_gui import dialogs
 from arraysmith_gui.exports import Exports
-from arraysmith_gui.help import fill_help_menu
 from arraysmith_gui.theme import THEMES, icon
 from arraysmith_gui.workbench import Workbench
 
@@ -98,9 +97,10 @@ class Commands(QObject):
             action = self.themes.addAction(make(f"&{theme} theme", "", "", functools.partial(window.set_theme, theme)))
             action.setCheckable(True)
             action.setChecked(theme == window.theme)
-        tree.addActions([new_menu.menuAction(), self.study_menu.menuAction(), self.rename, self.duplicate, self.pin])
-        tree.addActions([self.convert_menu.menuAction(), self.copy_script, self.delete])
-        self._lay_out()
+        self.example_menu = QMenu("Open e&xample", window)
+        for example in examples():
+            self.example_menu.addAction(_literal(example.title), functools.partial(files.open, example.path))
+        self.reset_layout = make("&Reset layout", "", "", window.reset_layout)
         lanes = [lane.busy_changed for lane in window.stoppable_lanes]
         for signal in (solver.changed, document.history.indexChanged, window.workspace.page_changed, *lanes):
             signal.connect(self._update)
@@ -137,75 +137,6 @@ class Commands(QObject):
         menu = QMenu(title, self._window)
         menu.aboutToShow.connect(refill)
         return menu
-
-    def _lay_out(self) -> None:
-        window = self._window
-        example_menu = QMenu("Open e&xample", window)
-        for example in examples():
-            example_menu.addAction(_literal(example.title), functools.partial(window.files.open, example.path))
-        reset = self._action("&Reset layout", "", "", window.reset_layout)
-        opening: list[QAction | QMenu | None] = [self.new_menu, self.open, self.recent_menu, example_menu, None]
-        menus: dict[str, list[QAction | QMenu | None]] = {
-            "&File": [
-                *opening,
-                self.save,
-                self.save_as,
-                None,
-                self.report,
-                self.export_menu,
-                None,
-                self.close,
-                self.quit,
-            ],
-            "&Edit": [
-                self.undo,
-                self.redo,
-                None,
-                self.rename,
-                self.duplicate,
-                self.convert_menu,
-                self.delete,
-                None,
-                self.copy_plot,
-                self.copy_view,
-                self.copy_script,
-            ],
-            "&Solve": [
-                self.solve,
-                self.stop,
-                self.live,
-                None,
-                self.study_menu,
-                self.cluster,
-                None,
-                self.pin,
-                self.unpin,
-            ],
-            "&View": [window.workspace.viewport.views, None, *self.themes.actions(), None, reset],
-        }
-        for title, items in menus.items():
-            menu = window.menuBar().addMenu(title)
-            for item in items:
-                if item is None:
-                    menu.addSeparator()
-                else:
-                    menu.addAction(item.menuAction() if isinstance(item, QMenu) else item)
-        fill_help_menu(window.menuBar().addMenu("&Help"), window)
-        bar = window.addToolBar("Commands")
-        bar.setMovable(False)
-        bar.toggleViewAction().setVisible(False)
-        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        new, study, export = (menu.menuAction() for menu in (self.new_menu, self.study_menu, self.export_menu))
-        solving = [self.solve, self.stop, self.live]
-        for group in ([new, self.open, self.save], [self.undo, self.redo], solving, [study, self.pin]):
-            bar.addActions(group)
-            bar.addSeparator()
-        bar.addActions([self.report, export])
-        for action, text in ((new, "New ▾"), (study, "Study ▾"), (export, "Export ▾")):
-            action.setIconText(text)
-            button = bar.widgetForAction(action)
-            assert isinstance(button, QToolButton)
-            button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
 
     def _update(self) -> None:
         window, history = self._window, self._window.document.history

@@ -30,6 +30,8 @@ def confirm(parent: QWidget, question: str) -> bool:
 def ask_to_save(parent: QWidget, title: str) -> Literal["save", "discard", "cancel"]:
     buttons = Buttons.Save | Buttons.Discard | Buttons.Cancel
     box = message_box(parent, QMessageBox.Icon.Question, f"Save the changes to “{title}”?", buttons)
+    box.button(Buttons.Save).setText("&Save")
+    box.button(Buttons.Discard).setText("&Discard")
     box.setDefaultButton(Buttons.Save)
     answer = box.exec()
     return "save" if answer == Buttons.Save else "discard" if answer == Buttons.Discard else "cancel"
@@ -39,6 +41,7 @@ def ask_to_recover(parent: QWidget, title: str, when: str) -> Literal["recover",
     text = f"Arraysmith ended without saving “{title}”. Take back the work as it stood at {when}?"
     box = message_box(parent, QMessageBox.Icon.Question, text, Buttons.Yes | Buttons.Discard | Buttons.Cancel)
     box.button(Buttons.Yes).setText("&Recover")
+    box.button(Buttons.Discard).setText("&Discard")
     box.button(Buttons.Cancel).setText("Ask &later")
     box.setDefaultButton(Buttons.Yes)
     answer = box.exec()

@@ -108,7 +108,8 @@ class ReportDialog(QDialog):
     def _gather(self) -> None:
         self._content = None
         self._setting.cancel()
-        self.sections["comparison"].setEnabled(self.scope.currentData())
+        shown = self._solver.shown
+        self.sections["comparison"].setEnabled(self.scope.currentData() or bool(shown and shown.pinned))
         self._show_pages([])
         self._gathering.submit(functools.partial(_gathered, self._subjects()), self._gathered, self._failed)
 

@@ -33,6 +33,13 @@ class Finding:
     def fresh(self) -> bool:
         return self.result is not None and self.is_as(self.result.design, self.result.study)
 
+    @property
+    def is_applied(self) -> bool:
+        """Whether the design differs from the one that was optimised only by taking the best point's values."""
+        if self.result is None or self.fresh or "best_point" not in self.result.metrics:
+            return False
+        return self.is_as(self.result.design_at(int(self.result.metrics["best_point"])), self.result.study)
+
     def is_as(self, design: Design, study: Study) -> bool:
         return study == self.study and design.limits == self.design.limits and design.solves_as(self.design)
 

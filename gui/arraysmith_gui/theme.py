@@ -73,6 +73,7 @@ def _style_sheet(p: Palette) -> str:
     QTabWidget::pane {{ border: none; border-top: 1px solid {p.line}; }}
     QTabBar::tab {{ padding: 6px 11px; color: {p.muted}; border-bottom: 2px solid transparent; }}
     QTabBar::tab:selected {{ color: {p.text}; border-bottom-color: {p.accent}; }}
+    QTabBar::tab:selected:focus, QCheckBox:focus {{ background: {tint(p.accent, 45)}; }}
     QLineEdit {{ border: 1px solid {p.line}; border-radius: 3px; padding: 2px 3px; background: {p.surface}; }}
     QLineEdit:focus {{ border-color: {p.accent}; }}
     QLineEdit[invalid="true"] {{ border-color: {p.error}; background: {tint(p.error, 25)}; }}
@@ -91,6 +92,7 @@ def _style_sheet(p: Palette) -> str:
     *[role="value"]:disabled {{ font-weight: 400; color: {p.muted}; }}
     *[role="error"] {{ color: {p.error}; }}
     *[role="surface"] {{ background: {p.surface}; }}
+    *[role="list"] {{ border: 1px solid {p.muted}; }}
     *[role="banner"] {{ background: {tint(p.warning, 40)}; padding: 5px 8px; }}
     *[role="card"] {{ background: {p.surface}; border: 1px solid {p.line}; border-radius: 6px; }}
     *[role="warning"] {{ background: {tint(p.warning, 30)}; border-left: 3px solid {p.warning}; }}

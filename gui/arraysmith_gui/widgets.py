@@ -1,5 +1,6 @@
 """Small building blocks that the panels share."""
 
+import re
 from collections.abc import Iterable
 
 from PySide6.QtCore import Qt, Signal
@@ -56,7 +57,9 @@ def hint_label(text: str = "") -> QLabel:
 
 
 def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:] + ("" if text.endswith((".", "?")) else ".")
+    """A symbol at its start, such as θ or the ka of "ka = 4", keeps its case."""
+    first = text[:1].upper() if re.match(r"[a-z](?!\w* =)", text) else text[:1]
+    return first + text[1:] + ("" if text.endswith((".", "?")) else ".")
 
 
 def _fill(layout: QBoxLayout, items: Iterable[QWidget | QLayout | None], margin: int, spacing: int) -> None:

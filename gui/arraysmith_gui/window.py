@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QSettings, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
@@ -11,6 +11,7 @@ from arraysmith_gui import dialogs
 from arraysmith_gui.commands import Commands, new_design_menu
 from arraysmith_gui.document import Document
 from arraysmith_gui.files import Files
+from arraysmith_gui.menus import lay_out_commands
 from arraysmith_gui.recovery import Recovery
 from arraysmith_gui.solving import Solver
 from arraysmith_gui.studying import Studies
@@ -21,6 +22,7 @@ from arraysmith_gui.workers import GarbageCollector, Lane
 from arraysmith_gui.workspace import Workspace
 
 _FIRST_SIZE = (1366, 768)
+_FRAME_PIXELS = 40
 
 
 class MainWindow(QMainWindow):
@@ -41,7 +43,8 @@ class MainWindow(QMainWindow):
         new_menu = new_design_menu(self)
         self.start_page = StartPage(new_menu)
         self.commands = Commands(self, new_menu)
-        self.status = StatusBar(self.stoppable_lanes)
+        lay_out_commands(self, self.commands)
+        self.status = StatusBar(self.stoppable_lanes, [self.workspace.patterns.lane])
         self._pages = QStackedWidget()
         self._pages.addWidget(self.start_page)
         self._pages.addWidget(self.workspace)
@@ -136,7 +139,9 @@ class MainWindow(QMainWindow):
         geometry: Any = self._settings.value("geometry")
         if geometry is None or not self.restoreGeometry(geometry):
             room = self.screen().availableSize()
-            self.resize(min(_FIRST_SIZE[0], room.width()), min(_FIRST_SIZE[1], room.height()))
+            self.resize(min(_FIRST_SIZE[0], room.width()), min(_FIRST_SIZE[1], room.height() - _FRAME_PIXELS))
+            if room.height() < _FIRST_SIZE[1] + _FRAME_PIXELS:  # the title bar would push the status bar off the screen
+                self.setWindowState(Qt.WindowState.WindowMaximized)
         for splitter in self.workspace.splitters:
             state: Any = self._settings.value(f"splitters/{splitter.objectName()}")
             if state is not None:

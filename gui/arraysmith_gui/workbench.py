@@ -34,7 +34,7 @@ class Workbench:
 
     def add_study(self, model: type[Study]) -> None:
         if (design := self._document.design) is not None:
-            study = new_study(design, model)
+            study = new_study(design, model, self._window.solver.shown)
             self._document.edit({"studies": [*design.studies, study]}, f"add {study['name']}")
             self._workspace.show_page(f"studies.{len(design.studies) + 1}")
 

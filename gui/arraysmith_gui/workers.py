@@ -46,6 +46,11 @@ class Lane(QObject):
     def busy(self) -> bool:
         return self._wanted is not None
 
+    @property
+    def occupied(self) -> bool:
+        """Whether its thread is still at a job, perhaps a cancelled one."""
+        return self._thread is not None
+
     def submit(
         self, work: Callable[[Progress], Any], done: Callable[[Any], None], failed: Callable[[InputError], None]
     ) -> None:

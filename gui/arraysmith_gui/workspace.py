@@ -12,7 +12,9 @@ from arraysmith.present.palette import Palette
 from arraysmith.present.study_text import summary_rows
 from arraysmith.present.wording import figure_rows
 from arraysmith_gui.document import Document
+from arraysmith_gui.focus import move_focus
 from arraysmith_gui.forms.form import Form
+from arraysmith_gui.forms.table import TableEditor
 from arraysmith_gui.solving import LIVE_SECONDS, Solver, Standing
 from arraysmith_gui.studying import Finding, Studies
 from arraysmith_gui.views.canvas import PlotView
@@ -51,13 +53,13 @@ class Workspace(QWidget):
         self.viewport, self.tabs = Viewport(self.patterns), Tabs(document, self.patterns)
         self.figures = FiguresPanel()
         self.marker = SteeringMarker(self.viewport, document, lambda: self.settled)
-        self.study, self.comparison = StudyView(document, self.tabs.figure_names), CompareView(solver)
+        self.study, self.comparison = StudyView(document, lambda: solver.shown), CompareView(solver)
         self.banner = elastic_label("banner")
         self.banner.hide()
         self.form.setMinimumWidth(250)
         self.figures.setMinimumWidth(18 * self.fontMetrics().height() - 30)
         vertical, horizontal = Qt.Orientation.Vertical, Qt.Orientation.Horizontal
-        left = _splitter("left", vertical, {self.tree: 270, self.form: 400}, 1)
+        left = _splitter("left", vertical, {self.tree: 305, self.form: 365}, 1)
         centre = _splitter("centre", vertical, {self.viewport: 370, holding(column(self.banner, self.tabs)): 300}, 0)
         centre.setStretchFactor(1, 1)
         self._centre, self._middle = centre, QStackedWidget()
@@ -74,7 +76,7 @@ class Workspace(QWidget):
         studies.changed.connect(self._refresher.start)
         self.patterns.changed.connect(self._refresher.start)
         self.tree.page_chosen.connect(self._show_page)
-        self.form.table_requested.connect(self.go_to)
+        self.form.table_requested.connect(self._open_editor)
         self.viewport.picked.connect(self.go_to)
         self.tabs.row_selected.connect(self.viewport.highlight_key)
         self.tabs.edit_requested.connect(self._edit_from_plot)
@@ -160,17 +162,30 @@ class Workspace(QWidget):
             self.viewport.show_scene(None, None, None, "")
             self.figures.show_state((), (), False, None, (), "")
         elif finding is not None:
-            self.tabs.show_result(self._solver.shown, "")  # the names of its figures are offered in the study's tables
             self._show_finding(finding)
         else:
             self._show_standing(standing)
 
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        panels = self.tree, self.form, self._middle, self.figures
+        return move_focus(panels, forward) or super().focusNextPrevChild(forward)
+
+    def _open_editor(self, key: str) -> None:
+        self.go_to(key)
+        editor = self.study.tabs.currentWidget() if self.finding else self.tabs.editor
+        if isinstance(editor, TableEditor):
+            editor.open()
+
     def _show_finding(self, finding: Finding) -> None:
-        self.study.show_finding(finding, self.form.page, self._studies.is_running(finding))
+        running = self._studies.is_running(finding)
+        self.study.show_finding(finding, self.form.page, running)
         result = finding.result
         rows, warnings = (summary_rows(result), result.warnings) if result else ([], ())
-        stale = result is not None and not finding.fresh
-        self.figures.show_state(rows, (), stale, finding.problem, warnings, "Press Run (F5).")
+        warnings = tuple(each for each in warnings if not (running and each.text.startswith("It is unfinished")))
+        stale = result is not None and not finding.fresh and not finding.is_applied
+        self.figures.show_state(
+            rows, (), stale, finding.problem, warnings, "Running…" if running else "Press Run (F5)."
+        )
         self.form.show_problem(finding.problem)
 
     def _show_standing(self, standing: Standing) -> None:

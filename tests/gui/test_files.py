@@ -111,9 +111,8 @@ def test_limits_and_overlays_show_without_a_new_solve(user, tmp_path, monkeypatc
     user.new("Dipole array")
     arraysmith.export(user.standing.result, measured := tmp_path / "measured.ffe")
     monkeypatch.setattr(user.window.solver, "solve", pytest.fail)
-    user.click(user.editor("overlays"))
     user.answers.append(measured)
-    user.click(user.workspace.tabs.editor.add_button)
+    user.click(user.editor("overlays"))
     user.window.document.edit({"limits": [{"figure": "gain_dbi", "min": 5}, {"figure": "ports.vswr", "max": 1.01}]}, "")
     user.settle()
     own, overlay = user.workspace.tabs.cuts.plot.plots[1].curves

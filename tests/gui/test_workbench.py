@@ -10,6 +10,7 @@ from pytest import approx
 
 import arraysmith
 from arraysmith.studies import points
+from arraysmith.studies.running import recall_study
 from arraysmith_gui import solving
 from support.studies import RESONANCE, dipole, sweep
 
@@ -78,6 +79,8 @@ def test_steer_live_sweep_and_apply_an_optimum(user, tmp_path):
     after = user.standing.result.tables["ports"]["vswr"].max()
     assert after == approx(min(view.plot.plots[0].curves[0].y))
     assert after < before - 0.05
+    assert user.workspace.figures.values["Best point"].isEnabled(), "taking the best does not make the study stale"
+    assert not view.best_button.isEnabled()
     user.commands.undo.trigger()
     assert str(user.design.element.length) == "0.475 lambda"
 
@@ -109,9 +112,15 @@ def test_a_stopped_study_keeps_its_points_and_resumes_after_a_restart(user, tmp_
     user.workspace.show_page("studies.1")
     user.commands.solve.trigger()
     user.wait_until(lambda: "Point 4 of 7" in user.window.status.stage.text())
+    finding = user.workspace.finding
+    finding.result = recall_study(user.design, finding.study.name)
+    user.workspace.refresh()
+    assert user.figure("Points") == "3 of 7"
+    assert not user.workspace.figures.cards, "being unfinished is no fault while it runs"
     user.commands.stop.trigger()
     user.settle()
     assert user.figure("Points") == "3 of 7"
+    assert "unfinished" in user.workspace.figures.cards[0].accessibleName()
     assert user.window.wait_for_workers(60)
     user.window.close()
 
@@ -178,7 +187,7 @@ def test_copy_as_python_reproduces_the_design(user):
 
 
 def test_the_cluster_is_remembered_and_its_failure_is_shown(user):
-    user.answers.append("nonsense://127.0.0.1")
+    user.answers.append("nonsense://")
     user.commands.cluster.trigger()
     user.window.close()
     user.start()

@@ -6,22 +6,20 @@ from typing import Any
 from pydantic import BaseModel
 from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import (
-    QApplication,
-    QPushButton,
-    QStackedWidget,
-    QStyledItemDelegate,
-    QStyleOptionViewItem,
-    QWidget,
-)
+from PySide6.QtWidgets import QApplication, QPushButton, QStackedWidget, QWidget
 
 from arraysmith.model.errors import InputError
+from arraysmith.model.result import Result
 from arraysmith.model.schema import Setting, settings_of, value_at
+from arraysmith.model.studies import Goal
+from arraysmith.model.verdicts import Limit
+from arraysmith.present.wording import figure_title
+from arraysmith.studies.suggestions import figures_of, goal_for, limit_for, next_figure
 from arraysmith_gui import dialogs
 from arraysmith_gui.document import Document
+from arraysmith_gui.forms.cells import CellDelegate, EditableGrid, Names
 from arraysmith_gui.forms.values import starting_values, typed_value
-from arraysmith_gui.views.grid import Grid
-from arraysmith_gui.widgets import Choice, column, hint_label, row, sentence, text_label
+from arraysmith_gui.widgets import column, hint_label, row, sentence, text_label
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -78,33 +76,6 @@ class _Rows(QAbstractTableModel):
         return True
 
 
-class _Delegate(QStyledItemDelegate):
-    def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.offered: dict[str, Callable[[], list[str]]] = {}
-
-    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
-        rows = index.model()
-        assert isinstance(rows, _Rows)
-        setting = rows.columns[index.column()][0]
-        offered = self.offered.get(setting.name, list)()
-        if not (names := ("yes", "no") if setting.form == "flag" else setting.choices or offered):
-            return super().createEditor(parent, option, index)
-        choice = Choice(setting.label, zip(names, names, strict=True))
-        choice.setParent(parent)
-        if offered:  # any name may be typed, and typing narrows the list
-            choice.setEditable(True)
-            choice.setInsertPolicy(Choice.InsertPolicy.NoInsert)
-            choice.setMaxVisibleItems(20)
-            choice.view().setMinimumWidth(choice.view().sizeHintForColumn(0) + 30)
-            completer = choice.completer()
-            assert completer is not None
-            completer.setFilterMode(Qt.MatchFlag.MatchContains)
-            completer.setCompletionMode(completer.CompletionMode.PopupCompletion)
-        choice.activated.connect(lambda: self.commitData.emit(choice))
-        return choice
-
-
 class TableEditor(QWidget):
     row_selected = Signal(str)
     """The key of the row."""
@@ -117,8 +88,8 @@ class TableEditor(QWidget):
         self._suggester: tuple[str, Callable[[str | None], dict[str, Any]]] | None = None
         self._rows = _Rows(setting.model, self)
         self._rows.entered.connect(lambda row, column, text: self._enter(row, column, [[text]]))
-        self.grid = Grid(self._rows)
-        self._delegate = _Delegate(self)
+        self.grid = EditableGrid(self._rows)
+        self._delegate = CellDelegate(self, [setting for setting, _, _ in self._rows.columns])
         self.grid.setItemDelegate(self._delegate)
         self.grid.selectionModel().currentRowChanged.connect(lambda at: self.row_selected.emit(f"{key}.{at.row() + 1}"))
         self.grid.add_shortcut("Paste", QKeySequence.StandardKey.Paste, self.paste)
@@ -153,13 +124,30 @@ class TableEditor(QWidget):
         if was_empty:
             self.grid.fit_columns()
 
-    def offer_names(self, column: str, names: Callable[[], list[str]]) -> None:
+    def offer_names(self, column: str, names: Names) -> None:
         """Edit a column of text by choosing among `names`, when there are any."""
         self._delegate.offered[column] = names
 
     def suggest_rows(self, column: str, row_for: Callable[[str | None], dict[str, Any]]) -> None:
         """`row_for` fills a new row, and a row whose `column` the user has changed."""
         self._suggester = column, row_for
+
+    def offer_figures(self, result: Callable[[], Result | None]) -> None:
+        """In a table of limits or goals, a row is filled to suit the figure that the user chooses."""
+
+        def row_for(figure: str | None) -> dict[str, Any]:
+            figure = figure or next_figure(result(), {getattr(each, "figure", "") for each in self.rows})
+            return goal_for(figure) if self._row_model is Goal else limit_for(figure, result())
+
+        if self._row_model in (Goal, Limit):
+            self.offer_names("figure", lambda: {name: figure_title(name) for name in figures_of(result())})
+            self.suggest_rows("figure", row_for)
+
+    def open(self) -> None:
+        """Take the keyboard. An empty table gets its first row."""
+        if not self.rows:
+            self.add_row()
+        self.grid.setFocus()
 
     def go_to(self, place: list[str]) -> None:
         """`place` is what follows the table's key in the key of a row or a cell."""
@@ -169,6 +157,7 @@ class TableEditor(QWidget):
             flags = QItemSelectionModel.SelectionFlag
             how = flags.ClearAndSelect if place[1:] else flags.ClearAndSelect | flags.Rows
             self.grid.selectionModel().setCurrentIndex(self._rows.index(int(place[0]) - 1, at), how)
+            self.grid.setFocus()
 
     def add_row(self) -> None:
         """At the end, so that no other row changes its number. It starts as a copy of the current row."""

@@ -25,6 +25,7 @@ class TextEditor(QWidget):
         self.editor.setAccessibleName(setting.label)
         self.editor.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.editor.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
+        self.editor.setTabChangesFocus(True)
         self.error, self._place = text_label(role="error", wrap=True), text_label("Line 1", "muted")
         footer = row(self._place, self.error, margin=4, spacing=12)
         footer.setStretch(1, 1)
@@ -52,6 +53,7 @@ class TextEditor(QWidget):
             cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock)
             cursor.movePosition(QTextCursor.MoveOperation.StartOfBlock, QTextCursor.MoveMode.KeepAnchor)
             self.editor.setTextCursor(cursor)
+            self.editor.setFocus()
 
     def commit(self) -> None:
         if self._draft_key not in self._document.drafts or self._document.selected != self._draft_key[0]:

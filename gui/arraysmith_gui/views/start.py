@@ -86,7 +86,7 @@ class StartPage(QWidget):
             image = image.scaledToHeight(round(_PICTURE_HEIGHT * ratio), Qt.TransformationMode.SmoothTransformation)
             image.setDevicePixelRatio(ratio)
             picture.setPixmap(image)
-        texts = text_label(example.title, "value"), text_label(example.summary, "muted", wrap=True)
+        texts = text_label(example.title, "value", wrap=True), text_label(example.summary, "muted", wrap=True)
         card = Card("card", example.title, column(picture, *texts, None, margin=12, spacing=4))
         card.setFixedWidth(_CARD_WIDTH)
         card.clicked.connect(lambda: self.file_chosen.emit(example.path))

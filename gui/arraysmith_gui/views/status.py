@@ -10,14 +10,17 @@ from arraysmith.model.progress import COMPILING
 from arraysmith_gui.widgets import elastic_label, holding, row, text_label
 from arraysmith_gui.workers import Lane
 
+_STARTING = ("Working", 0.0)
+
 
 class StatusBar(QStatusBar):
     cancel_requested = Signal()
 
-    def __init__(self, lanes: Sequence[Lane]) -> None:
+    def __init__(self, stoppable: Sequence[Lane], others: Sequence[Lane]) -> None:
         """Of several busy lanes, the first is shown."""
         super().__init__()
-        self._reports = dict.fromkeys(lanes, ("Working", 0.0))
+        self._stoppable = stoppable
+        self._reports = dict.fromkeys([*stoppable, *others], _STARTING)
         self.message, self.stage = elastic_label("muted"), text_label()
         self.bar = QProgressBar(textVisible=False)
         self.bar.setFixedWidth(180)
@@ -32,19 +35,25 @@ class StatusBar(QStatusBar):
         self.addPermanentWidget(self._cluster)
         self.setMinimumHeight(self.cancel.sizeHint().height() + 8)
         self._work.hide()
-        for lane in lanes:
+        for lane in self._reports:
             lane.progressed.connect(functools.partial(self._report, lane))
-            lane.busy_changed.connect(lambda _, lane=lane: self._report(lane, "Working", 0.0))
+            lane.busy_changed.connect(lambda _, lane=lane: self._start_over(lane))
 
     def show_cluster(self, address: str) -> None:
         self._cluster.setText(f"Cluster: {address[:60]}")
         self._cluster.setVisible(bool(address))
+
+    def _start_over(self, lane: Lane) -> None:
+        """The compiler cannot be interrupted, so a newer job waits for it too."""
+        is_compiling = lane.occupied and self._reports[lane][0] == COMPILING
+        self._report(lane, *(self._reports[lane] if is_compiling else _STARTING))
 
     def _report(self, lane: Lane, stage: str, fraction: float) -> None:
         self._reports[lane] = stage, fraction
         busy = [report for each, report in self._reports.items() if each.busy]
         self._work.setVisible(bool(busy))
         if busy:
+            self.cancel.setEnabled(any(each.busy for each in self._stoppable))
             stage, fraction = busy[0]
             endless = stage == COMPILING  # the compiler gives no fraction, so the bar just keeps moving
             self.stage.setText(stage if endless else f"{stage}  {fraction:.0%}")

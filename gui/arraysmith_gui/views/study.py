@@ -10,6 +10,7 @@ from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtWidgets import QPushButton, QSplitter, QStackedWidget, QTabWidget, QWidget
 
 from arraysmith.model.plots import MapPlot
+from arraysmith.model.result import Result
 from arraysmith.model.schema import settings_of
 from arraysmith.model.studies import Optimisation
 from arraysmith.present import study_text, wording
@@ -26,6 +27,7 @@ from arraysmith_gui.views.grid import TextGrid
 from arraysmith_gui.widgets import Choice, column, elastic_label, hint_label, holding, row, text_label
 
 _NEAR_PIXELS = 20
+_APPLIED = "The design now has the values of the best point. Select one of its pages to see the result."
 
 
 class StudyView(QWidget):
@@ -34,9 +36,9 @@ class StudyView(QWidget):
     best_requested = Signal()
     point_chosen = Signal(int)
 
-    def __init__(self, document: Document, figure_names: Callable[[], list[str]]) -> None:
+    def __init__(self, document: Document, design_result: Callable[[], Result | None]) -> None:
         super().__init__()
-        self._document, self._figure_names, self._palette = document, figure_names, LIGHT
+        self._document, self._design_result, self._palette = document, design_result, LIGHT
         self._subject: tuple[int | None, str, str] | None = None
         self._result: StudyResult | None = None
         self._drawn: list[StudyPlot] = []
@@ -89,8 +91,9 @@ class StudyView(QWidget):
         self.run_button.setEnabled(not running)
         self.restart_button.setEnabled(finding.fresh and not running)
         self.best_button.setVisible(isinstance(finding.study, Optimisation))
-        self.best_button.setEnabled(result is not None and "best_point" in result.metrics)
-        self._banner.setText("Stale: the design or the study has changed since these results.")
+        applied = finding.is_applied
+        self.best_button.setEnabled(result is not None and "best_point" in result.metrics and not applied)
+        self._banner.setText(_APPLIED if applied else "Stale: the design or the study has changed since these results.")
         self._banner.setVisible(result is not None and not finding.fresh)
         advice = "Solving the first point…" if running else "Set the tables below, then press Run (F5)."
         self._hint.setText("Put right what is shown in red, at the top right." if finding.problem else advice)
@@ -114,11 +117,15 @@ class StudyView(QWidget):
         self.editors = {each.name: TableEditor(self._document, f"{page}.{each.name}", each) for each in tables}
         for place, setting in enumerate(tables):
             self.tabs.insertTab(place, self.editors[setting.name], setting.label)
-            self.editors[setting.name].offer_names("figure", self._figure_names)
+            self.editors[setting.name].offer_figures(self._design_result)
         fields = self.editors["fields"]
-        fields.offer_names("key", lambda: list(variables(self._document.design)) if self._document.design else [])
+        fields.offer_names("key", self._field_titles)
         fields.suggest_rows("key", functools.partial(self._row_for, finding.study.type))
         self.tabs.setCurrentIndex(0)
+
+    def _field_titles(self) -> dict[str, str]:
+        design = self._document.design
+        return {key: each.title for key, each in variables(design).items()} if design else {}
 
     def _row_for(self, kind: str, key: str | None) -> dict[str, Any]:
         design = self._document.design

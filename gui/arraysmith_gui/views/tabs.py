@@ -75,7 +75,7 @@ class Tabs(QTabWidget):
             self._edited_design = self._document.selected
             if isinstance(self.editor, TableEditor):
                 self.editor.row_selected.connect(self.row_selected)
-                self.editor.offer_names("figure", self.figure_names)
+                self.editor.offer_figures(lambda: self._result)
             self._arrange()
         self.setCurrentWidget(self.editor)
         self.editor.go_to(place)
@@ -88,11 +88,6 @@ class Tabs(QTabWidget):
     def commit(self) -> None:
         if isinstance(self.editor, TextEditor):
             self.editor.commit()
-
-    def figure_names(self) -> list[str]:
-        tables = self._result.tables if self._result else {}
-        columns = [f"{table}.{column}" for table in tables for column in tables[table]]
-        return [*(self._result.metrics if self._result else ()), *columns]
 
     def _follow_document(self) -> None:
         design = self._document.design

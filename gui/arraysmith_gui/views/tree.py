@@ -3,6 +3,7 @@
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from arraysmith.model.design import Design
@@ -72,6 +73,16 @@ class ProjectTree(QTreeWidget):
     def start_renaming(self) -> None:
         if (item := self.currentItem()) is not None:
             self.editItem(item.parent() or item)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """Choosing a design folds the one above it, and Qt then marks whichever row has moved under the pointer."""
+        super().mousePressEvent(event)
+        if (item := self.currentItem()) is not None:
+            self.setCurrentItem(item)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if not event.buttons():  # or a tremor during that click would choose that row
+            super().mouseMoveEvent(event)
 
     def _refresh(self) -> None:
         self.blockSignals(True)
