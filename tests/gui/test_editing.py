@@ -146,7 +146,7 @@ def test_designs_are_added_renamed_duplicated_and_deleted_in_the_tree(user, qtbo
     user.new("Dipole array")
     user.commands.duplicate.trigger()
     user.new("Table of wires")
-    assert names() == ["Dipole array", "Dipole array 2", "Table of wires"]
+    assert names() == ["Dipole array", "Dipole array 2", "Table of wires", "Side by side"]
     rename("<b>Mine</b>")
     assert user.design.name == names()[2] == "<b>Mine</b>"
     assert user.standing.fresh, "a new name needs no new solve"

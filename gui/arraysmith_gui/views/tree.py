@@ -77,8 +77,7 @@ class ProjectTree(QTreeWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         """Choosing a design folds the one above it, and Qt then marks whichever row has moved under the pointer."""
         super().mousePressEvent(event)
-        if (item := self.currentItem()) is not None:
-            self.setCurrentItem(item)
+        self._refresh()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if not event.buttons():  # or a tremor during that click would choose that row
