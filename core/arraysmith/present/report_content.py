@@ -14,7 +14,7 @@ from arraysmith.model.progress import Progress, portion
 from arraysmith.model.quantities import format_quantity
 from arraysmith.model.result import Result, Table
 from arraysmith.model.scene import Scene
-from arraysmith.model.schema import variant_title
+from arraysmith.model.schema import in_sentence, variant_title
 from arraysmith.present import study_text, wording
 from arraysmith.present.comparing import side_by_side, with_pinned
 from arraysmith.present.inputs import inputs_of
@@ -79,7 +79,7 @@ def _chapter(
 ) -> dict[str, Any]:
     progress("Drawing the plots", 0)
     kind, inputs, views = kind_of(result.design), inputs_of(result.design), default_views(result)
-    scenes: dict[str, tuple[Any, ...]] = {"Geometry": (result.scene, "metal", None)}
+    scenes: dict[str, tuple[Any, ...]] = {_geometry_title(result.scene): (result.scene, "metal", None)}
     if phasors := _phasors_in(result.scene):
         scenes |= {f"{phasors} {part}": (result.scene, part, None) for part in ("magnitude", "phase")}
     if views is not None:
@@ -112,6 +112,12 @@ def _chapter(
         "kind": kind.title,
         "method": kind.method,
     }
+
+
+def _geometry_title(scene: Scene) -> str:
+    """Real values colour even the bare metal."""
+    labels = [each.paint.label for each in scene.surfaces if each.paint and np.isrealobj(each.paint.values)]
+    return f"Geometry and {in_sentence(labels[0])}" if labels else "Geometry"
 
 
 def _phasors_in(scene: Scene) -> str:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from arraysmith.model.pattern import LARGEST_RATIO_DB
 from arraysmith.model.quantities import format_quantity
 from arraysmith.model.result import Table
+from arraysmith.model.schema import choice_title
 from arraysmith.model.verdicts import Verdict
 from arraysmith.project.kinds import KINDS
 
@@ -96,7 +97,7 @@ def heading(name: str) -> str:
 def cell(name: str, value: object) -> str:
     """A value for a column whose heading carries the unit."""
     if not isinstance(value, float):
-        return str(value)
+        return choice_title(str(value)) if name == "method" else str(value)
     _, unit, decimals = _parts(name)
     if not math.isfinite(value):
         return NO_VALUE
@@ -109,6 +110,8 @@ def cell(name: str, value: object) -> str:
     if decimals is None or abs(value) >= 1e7 or (unit == "Ω" and 0 < abs(value) < 0.1):
         return f"{value + 0.0:.4g}".replace("-", "−")
     is_small_angle = unit == "°" and "phase" not in name and not name.startswith("s_") and 1e-9 < abs(value) < 1
+    if name == "peak_phi_deg" and abs(value) < 0.01:
+        return "0.0"
     if is_small_angle or (unit == "dB" and 1e-4 < abs(value) < 0.1):
         return f"{value:.3g}".replace("-", "−")
     return f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
