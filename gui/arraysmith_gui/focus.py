@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from matplotlib.backend_bases import FigureCanvasBase
 from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -25,6 +26,7 @@ def _in_reading_order(panel: QWidget) -> list[QWidget]:
         for widget in (panel, *panel.findChildren(QWidget))
         if widget.focusPolicy().value & Qt.FocusPolicy.TabFocus.value
         and widget.focusProxy() is None
+        and not _is_picture(widget)
         and widget.isVisible()
         and widget.isEnabled()
     }
@@ -35,3 +37,8 @@ def _in_reading_order(panel: QWidget) -> list[QWidget]:
         else:
             rows.append([widget])
     return [widget for row in rows for widget in sorted(row, key=lambda widget: places[widget].left())]
+
+
+def _is_picture(widget: QWidget) -> bool:
+    """Plots and the 3D view take no keys, and cannot show that they have the focus."""
+    return isinstance(widget, FigureCanvasBase) or widget.inherits("QOpenGLWidget")

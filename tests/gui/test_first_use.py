@@ -87,6 +87,7 @@ def test_tab_goes_from_the_tree_through_the_form_to_the_warnings_and_round(user)
         visited.append(QApplication.focusWidget())
     form = list(workspace.form.editors.values())
     assert visited[: len(form)] == form
+    assert workspace.viewport.interactor not in visited, "it cannot show the focus"
     later = [workspace.tabs.tabBar(), workspace.tabs.editor.add_button, workspace.figures.cards[-1], workspace.tree]
     assert [widget for widget in visited if widget in later] == later
     press(user, Key.Key_Backtab)
