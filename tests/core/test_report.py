@@ -98,6 +98,13 @@ def test_inputs_are_listed_where_they_bear_on_the_design_or_have_been_set():
     assert "Attenuator step" in labels({"attenuator_step_db": 1})
 
 
+@pytest.mark.parametrize(("layout", "replaced"), [("spiral", "Turns"), ("concentric", "Pair spacing")])
+def test_an_input_that_another_replaces_is_not_listed(layout, replaced):
+    design = arraysmith.design(kind="rlsa", frequency="12 GHz", layout={"type": layout})
+    before, after = ({row[1] for row in inputs_of(d).values} for d in (design, design.edit({"layout.pairs": 20})))
+    assert before - after == {replaced}
+
+
 def test_a_study_names_its_fields_and_figures_in_words():
     fields = [{"key": "element.rods.*.length", "min": "0.4 lambda", "max": "0.5 lambda"}]
     limits = [{"figure": "sidelobe_db", "max": -15}]

@@ -8,6 +8,7 @@ from pydantic import BaseModel
 
 from arraysmith.model.design import Design
 from arraysmith.model.links import LinkedFile
+from arraysmith.model.quantities import Length
 from arraysmith.model.schema import Setting, choice_title, in_sentence, settings_of, variant_title
 from arraysmith.model.studies import Goal
 from arraysmith.model.verdicts import Limit
@@ -43,7 +44,7 @@ def _collect(
     idle = idle | idle_keys(model)
     for setting in settings_of(type(model)):
         value = getattr(model, setting.name)
-        if setting.name in idle and value == setting.default:
+        if setting.name in idle and value == _default(setting):
             continue
         if isinstance(value, BaseModel):
             yield depth, setting.label, variant_title(type(value)) if setting.form == "variants" else ""
@@ -60,6 +61,12 @@ def _collect(
             inputs.listings.append((setting.label, value))
         elif value is not None or setting.blank.lower() not in ("", "none"):
             yield depth, setting.label, _text(setting, value)
+
+
+def _default(setting: Setting) -> object:
+    """Lengths are declared as text."""
+    is_text = setting.form == "length" and isinstance(setting.default, str)
+    return Length.parse(setting.default) if is_text else setting.default
 
 
 def _text(setting: Setting, value: object) -> str:

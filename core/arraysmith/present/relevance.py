@@ -25,6 +25,9 @@ def _rules(model: BaseModel) -> Iterator[tuple[bool, tuple[str, ...]]]:
         yield bool(at("deck") or at("wire_loads")), ("conductivity",)  # "perfect" would belie the metal that they give
         yield not (at("element") or at("chassis")), ("drive", "source_resistance")
     yield at("kind") == "custom", ("direction_finding.load", "direction_finding.load_reactance")
+    if at("kind") == "rlsa" and at("layout.pairs"):
+        yield at("layout.type") == "spiral", ("layout.turns",)
+        yield at("layout.type") == "concentric", ("layout.pair_spacing",)
     if at("kind") == "planar":
         yield True, ("faults", "faults.open", "faults.short", "errors")  # their defaults are none at all
     if at("kind") == "geodesic":

@@ -70,7 +70,10 @@ def gather(subjects: Sequence[Result | StudyResult], progress: Progress, with_pi
                 chapter["pictures"] = list(firsts.values())
     compared = [*results, *(results[0].pinned if len(results) == 1 else ())]
     groups = [compared[first : first + _DESIGNS_A_TABLE] for first in range(0, len(compared), _DESIGNS_A_TABLE)]
-    comparisons = [{"title": "Designs side by side", **vars(side_by_side(group))} for group in groups]
+    comparisons = [
+        {"title": f"Designs side by side{', continued' if index else ''}", **vars(side_by_side(group))}
+        for index, group in enumerate(groups)
+    ]
     return ReportContent(designs, comparisons if len(compared) > 1 else [], files)
 
 
