@@ -135,6 +135,8 @@ def test(arguments: list[str]) -> None:
         in_environment("ruff", "format", "--check", ".")
         in_environment("mypy")
         call(PROGRAMS / "lint-imports")
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the two processes have a core each
+        arguments = ["--numprocesses=2", "--dist=loadfile"]
     in_environment("pytest", *arguments)
 
 

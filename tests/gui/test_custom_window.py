@@ -9,7 +9,7 @@ def test_a_new_array_follows_its_element_its_layout_and_the_slider(user):
     assert user.figure("Elements") == "64"
     assert user.standing.result.warnings[0].text.startswith("Coupling is left out")
     user.pick("layout", "Sunflower")
-    user.pick("element.polarization", "rhcp")
+    user.pick("element.polarization", "RHCP")
     user.editor("steer.theta")
     user.workspace.form.sliders["steer.theta"].dragged.emit("0 deg", object())
     user.settle()

@@ -42,7 +42,7 @@ window.set_live(False)
 window.files.adopt(arraysmith.load(path), path)
 window.document.edit({"layout.count": 5, "deck": {"text": "CE\\nGW 9 5 0 3 0 0 3 0.4 0.001\\nGE\\nEN"}}, "")
 window.workspace.go_to("deck.text")
-window.workspace.tabs.editor.editor.appendPlainText("half a card")
+window.workspace.tabs.editor.editor.setPlainText("GW half a card")
 turn_until(lambda: window.recovery.settled)
 if moment == "save":
     os.fsync = arrive

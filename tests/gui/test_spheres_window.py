@@ -40,7 +40,7 @@ def test_turn_a_phase_mode_into_a_polarised_beam_and_steer_it(user):
     user.new("Geodesic array, phase mode")
     assert user.figure("Elements") == "362"
     user.pick("beam", "Conventional, active cap")
-    user.pick("element.polarization", "rhcp")
+    user.pick("element.polarization", "RHCP")
     user.type("steer.theta", "120")
     user.settle()
     metrics = user.standing.result.metrics

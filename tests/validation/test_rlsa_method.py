@@ -130,13 +130,13 @@ def test_each_layout_radiates_its_hand_along_the_axis(layout, hand, wanted, othe
     result = arraysmith.solve(antenna(layout, hand=hand, turns=3))
     assert result.metrics["peak_theta_deg"] < 1.5
     assert result.pattern.gain_dbi(0, 0, wanted) > result.pattern.gain_dbi(0, 0, other) + 25
-    assert not result.warnings
+    assert [notice.key for notice in result.warnings] == ["basis"]
 
 
 def test_the_wrong_feed_puts_a_null_on_the_axis_and_is_warned_of():
     result = arraysmith.solve(antenna("concentric", {"feed_mode": 0}, turns=2))
     assert result.pattern.gain_dbi(0, 0) < result.metrics["gain_dbi"] - 40
-    assert [notice.key for notice in result.warnings] == ["feed_mode"]
+    assert [notice.key for notice in result.warnings] == ["feed_mode", "basis"]
 
 
 def test_the_figures_do_not_depend_on_scale():

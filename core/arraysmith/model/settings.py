@@ -27,7 +27,7 @@ class Unit:
         )
 
 
-_SMALLEST_SIZE = 1e-15
+_SMALLEST_SIZE = 1e-100  # so that no ratio of two sizes overflows
 
 
 def _positive(length: Length) -> Length:

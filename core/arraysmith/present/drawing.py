@@ -88,7 +88,7 @@ def _font_families() -> list[str]:
 
 def _style(axes: Axes, palette: Palette) -> None:
     axes.set_facecolor(palette.surface)
-    axes.tick_params(colors=palette.muted, labelsize=_FONT_SIZE - 0.5, length=2)
+    axes.tick_params(which="both", colors=palette.muted, labelsize=_FONT_SIZE - 0.5, length=2)
     for spine in axes.spines.values():
         spine.set_color(palette.line)
 
@@ -255,9 +255,8 @@ def _smith(axes: Axes, plot: SmithPlot, palette: Palette) -> None:
     reach = 1.2
     for index, locus in enumerate(plot.loci):
         points, colour = locus.reflections, _colour(palette, index)
-        axes.plot(
-            points.real, points.imag, color=colour, label=locus.label, **_STYLES["line" if locus.joined else "points"]
-        )
+        look = _STYLES["line" if locus.joined else "points"]
+        axes.plot(points.real, points.imag, color=colour, label=locus.label and _LISTED + locus.label, **look)
         if locus.joined:
             axes.plot(points.real[0], points.imag[0], "o", color=colour, markerfacecolor="none", markersize=4)
         reach = max(reach, min(1.05 * np.abs(points[np.isfinite(points)]).max(initial=0), 3))

@@ -10,13 +10,16 @@ from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.pattern import Pattern
 from arraysmith.model.quantities import format_quantity
 from arraysmith.model.result import Result
+from arraysmith.present.wording import legend_name
 
 _SAME_FREQUENCY = 0.005
 
 
 def overlay_patterns(design: Design, pinned: Sequence[Result] = ()) -> tuple[list[tuple[str, Pattern]], list[Notice]]:
     """Labels and patterns, and what a reader must know of them. A file that cannot be read is a warning."""
-    patterns = [(each.design.name, each.pattern) for each in pinned if each.pattern and not each.pattern.too_fine]
+    patterns = [
+        (legend_name(each.design.name), each.pattern) for each in pinned if each.pattern and not each.pattern.too_fine
+    ]
     too_fine = [each.design.name for each in pinned if each.pattern and each.pattern.too_fine]
     notices = [Notice(f"“{name}” is pinned, but its beam is too narrow for these cuts.") for name in too_fine]
     for row, overlay in enumerate(design.overlays, start=1):

@@ -1,6 +1,5 @@
 """The cuts and the 3D shape of a result's pattern, as a user has chosen to see them."""
 
-import math
 from dataclasses import dataclass, replace
 
 from arraysmith.model.errors import Notice
@@ -70,12 +69,13 @@ def pattern_views(
             (result.metrics["peak_theta_deg"], result.metrics["peak_phi_deg"], result.peak_db),
         )
     progress("Drawing the pattern", 0.5)
+    level = "Realised gain" if choices.port else "Gain" if "gain_dbi" in result.metrics else "Directivity"
     if earlier is not None and earlier.choices.range_db == choices.range_db:
         shape = earlier.balloon
     else:
-        shape = balloon(pattern, peak[2], choices.range_db)
+        shape = replace(balloon(pattern, peak[2], choices.range_db), label=level)
     overlays, notices = overlay_patterns(result.design, result.pinned)
-    axis = cuts.gain_axis(peak[2], choices.range_db, "Realised gain" if choices.port else "Gain")
+    axis = cuts.gain_axis(peak[2], choices.range_db, level)
     plots = []
     for plane in cuts.principal_planes(*(choices.through or peak[:2])):
         if choices.polarisation == AXIAL_RATIO:
@@ -92,7 +92,9 @@ def default_views(result: Result) -> PatternViews | None:
     """As a report shows them: with the components that suit the polarisation."""
     if not has_pattern_views(result):
         return None
-    is_circular = result.metrics.get("axial_ratio_db", math.inf) < _CIRCULAR_BELOW_DB
+    if "axial_ratio_db" not in result.metrics:  # scalar elements have no polarisation to show
+        return pattern_views(result, PatternChoices())
+    is_circular = result.metrics["axial_ratio_db"] < _CIRCULAR_BELOW_DB
     return pattern_views(result, PatternChoices(polarisation="Circular" if is_circular else "θ and φ"))
 
 

@@ -29,6 +29,7 @@ class Balloon:
     levels: Reals  # (theta, phi) in dBi
     limits: tuple[float, float]
     over_ground: bool
+    label: str = "Gain"
 
     def centre(self, scene: Scene) -> Reals:
         return pattern_centre(scene, self.over_ground)
@@ -39,7 +40,7 @@ class Balloon:
         levels = np.clip(self.levels, low, high)
         radii = scene.pattern_reach * scene_size(scene) * (levels - low) / (high - low)
         points = self.centre(scene) + radii[..., None] * radial(self.theta[:, None], self.phi)
-        paint = Paint(levels.ravel(), "Gain", "dBi", self.limits)
+        paint = Paint(levels.ravel(), self.label, "dBi", self.limits)
         return Surface(points.reshape(-1, 3), grid_faces(*levels.shape), paint, opacity=0.62)
 
 

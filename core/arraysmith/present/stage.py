@@ -1,5 +1,6 @@
 """Puts a scene on a PyVista plotter, for the window and for the report's pictures alike."""
 
+import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -259,6 +260,7 @@ class Stage:
                 unconstrained_font_size=True,
                 render=False,
             )
+            bar.SetTitle(textwrap.fill(title, 13))  # it is centred on the bar, close to the picture's edge
             bar.SetVerticalTitleSeparation(self._font_size // 2 + 2)
             bar.SetMaximumWidthInPixels(4 * self._font_size)
 

@@ -215,7 +215,7 @@ class Viewport(QWidget):
         self.interactor.installEventFilter(self)
         self._layout.insertWidget(1, self.interactor, 1)
         self.message.hide()
-        self.stage = Stage(self.interactor, self._palette, round(11 * self.devicePixelRatioF()))
+        self.stage = Stage(self.interactor, self._palette, 11)
 
     def _draw(self) -> None:
         result, shown, view = self._result, self._patterns.shown, self.view.currentData()
