@@ -136,7 +136,7 @@ def test_each_layout_radiates_its_hand_along_the_axis(layout, hand, wanted, othe
 def test_the_wrong_feed_puts_a_null_on_the_axis_and_is_warned_of():
     result = arraysmith.solve(antenna("concentric", {"feed_mode": 0}, turns=2))
     assert result.pattern.gain_dbi(0, 0) < result.metrics["gain_dbi"] - 40
-    assert [notice.key for notice in result.warnings] == ["feed_mode", "basis"]
+    assert [notice.key for notice in result.warnings] == ["feed_mode"]
 
 
 def test_the_figures_do_not_depend_on_scale():

@@ -11,7 +11,8 @@ from arraysmith.fields.beams import BEAM_PAGES, ArrayDesign
 from arraysmith.fields.element_patterns import Isotropic
 from arraysmith.fields.layouts import Linear, facing
 from arraysmith.formats.site_table import AnyLayout, Orientation, fixed_in_metres
-from arraysmith.model.design import Angle, Sweep, setting
+from arraysmith.model.design import Sweep
+from arraysmith.model.settings import Angle, setting
 
 _BY_TYPE = Field(discriminator="type")
 _EXCITATION = BEAM_PAGES[0]

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 from pydantic import ConfigDict, Field
 
 from arraysmith.fields.element_patterns import CosinePower, IdealDipole, Isotropic, Patch, RaisedCosine
-from arraysmith.model.design import Count, Model, setting
 from arraysmith.model.links import LinkedFile
+from arraysmith.model.settings import Count, Model, setting
 from arraysmith.wire.design import Deck
 from arraysmith.wire.elements import Dipole
 from arraysmith.wire.elements import Element as WireShape

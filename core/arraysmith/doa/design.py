@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from arraysmith.model.design import Angle, Count, Decibels, Model, Number, Ohms, setting
 from arraysmith.model.errors import InputError
 from arraysmith.model.links import LinkedFile
+from arraysmith.model.settings import Angle, Count, Decibels, Model, Number, Ohms, setting
 
 GROUP = "direction_finding"
 """The key under which a design holds `DirectionFinding`."""

@@ -7,7 +7,7 @@ from pydantic import ConfigDict
 
 from arraysmith.fields.directions import phi_hat, radial, theta_hat
 from arraysmith.model.constants import Complexes, Reals
-from arraysmith.model.design import Model, Number, Size, setting
+from arraysmith.model.settings import Model, Number, Size, setting
 
 Polarization = Literal["x", "y", "rhcp", "lhcp"]
 

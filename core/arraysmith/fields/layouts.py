@@ -10,8 +10,8 @@ from pydantic import BeforeValidator, ConfigDict, Field
 
 from arraysmith.fields.directions import phi_hat, radial, theta_hat
 from arraysmith.model.constants import Reals
-from arraysmith.model.design import Angle, Count, Model, Size, setting
 from arraysmith.model.quantities import Length
+from arraysmith.model.settings import Angle, Count, Model, Size, setting
 
 _MOST_IN_A_ROW = 100_000
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))

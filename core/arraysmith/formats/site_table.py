@@ -11,10 +11,10 @@ from arraysmith.fields.directions import angles
 from arraysmith.fields.layouts import Layout, Sites
 from arraysmith.formats.table_reader import DEGREES, MILLIMETRES, Column, read_table
 from arraysmith.model.constants import Reals
-from arraysmith.model.design import Angle, Model, setting
 from arraysmith.model.errors import InputError
 from arraysmith.model.links import LinkedFile
 from arraysmith.model.quantities import Length
+from arraysmith.model.settings import Angle, Model, setting
 
 MOST_SITES = 100_000
 _WAVELENGTHS = ("lambda", "λ", "wavelengths", "wl")

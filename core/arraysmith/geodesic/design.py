@@ -10,8 +10,9 @@ from arraysmith.custom.elements import Element
 from arraysmith.fields.beams.design import ArrayDesign, Null, Weight
 from arraysmith.fields.beams.tapers import CircularTaylor, Cosine, Gaussian, Hamming, Kaiser, Uniform
 from arraysmith.fields.element_patterns import RaisedCosine
-from arraysmith.model.design import Angle, Count, Decibels, Design, Model, Number, Size, Sweep, setting
+from arraysmith.model.design import Design, Sweep
 from arraysmith.model.errors import InputError
+from arraysmith.model.settings import Angle, Count, Decibels, Model, Number, Size, setting
 
 HIGHEST_DEGREE = 300
 MOST_SUBDIVISIONS = 100

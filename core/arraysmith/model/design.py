@@ -9,24 +9,13 @@ from arraysmith.model.constants import SPEED_OF_LIGHT
 from arraysmith.model.links import LinkedFile
 from arraysmith.model.quantities import Length, format_quantity
 from arraysmith.model.schema import value_at, with_each
-from arraysmith.model.settings import (  # noqa: F401
+from arraysmith.model.settings import (
     HIGHEST_FREQUENCY,
     LOWEST_FREQUENCY,
     MOST_SWEEP_POINTS,
-    Angle,
-    Conductivity,
     Count,
-    Decibels,
-    Farads,
     Frequency,
-    Henries,
     Model,
-    Number,
-    Ohms,
-    Point,
-    Siemens,
-    Size,
-    Unit,
     setting,
 )
 from arraysmith.model.studies import Study

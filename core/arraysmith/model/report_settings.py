@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from arraysmith.model.design import Model, setting
+from arraysmith.model.settings import Model, setting
 
 Section = Literal["comparison", "pictures", "plots", "tables", "studies", "inputs", "method"]
 SECTIONS: dict[Section, str] = {

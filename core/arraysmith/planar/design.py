@@ -5,8 +5,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from arraysmith.fields.beams import Steering, Taper, Uniform
-from arraysmith.model.design import Angle, Count, Decibels, Design, Model, Number, Ohms, Size, setting
+from arraysmith.model.design import Design
 from arraysmith.model.errors import InputError
+from arraysmith.model.settings import Angle, Count, Decibels, Model, Number, Ohms, Size, setting
 from arraysmith.wire.ground import FreeSpace, PerfectGround
 
 MOST_ELEMENTS = 900_000_000

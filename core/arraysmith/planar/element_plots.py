@@ -50,7 +50,10 @@ def element_sheets(design: PlanarDesign, prepared: Prepared, currents: Currents,
 
         def zoom(x_limits: Limits, y_limits: Limits) -> MapPlot:
             x, y = _span(x_limits, design.size[0]), _span(y_limits, design.size[1])
-            axes = Axis("ix", "", (x[0] - 0.5, x[1] + 0.5), True), Axis("iy", "", (y[0] - 0.5, y[1] + 0.5), True)
+            axes = (
+                Axis("Element along x", "", (x[0] - 0.5, x[1] + 0.5), True),
+                Axis("Element along y", "", (y[0] - 0.5, y[1] + 0.5), True),
+            )
             values, click = value(*sampled(x, y)).T, design.with_next_fault
             return MapPlot(title, *axes, colour, values, curves=curves, zoom=zoom, click=click, click_hint=_CLICK_HINT)
 
@@ -73,7 +76,7 @@ def element_sheets(design: PlanarDesign, prepared: Prepared, currents: Currents,
     sampling = f" Sampled beyond {_MOST_CELLS} across." * (max(design.size) > _MOST_CELLS)
     return (
         Sheet("Currents", tuple(map(current_map, range(len(arms)))), f"Peak values.{sampling}"),
-        Sheet("Match", match, f"Faults are blank.{sampling}"),
+        Sheet("Match", match, f"Faulty elements have no value.{sampling}"),
     )
 
 

@@ -155,7 +155,7 @@ def _completed(plain: Result, solved: _Solved, comparison: Comparison | None, st
     tables: dict[str, Table] = {"solution": {name: np.array([value]) for name, value in solution.items()}}
     tables |= plain.tables
     if solved.prepared.method == "full-wave":
-        metrics["residual"] = solved.convergence.residual
+        metrics["residual"] = convergence.residual
     if not convergence.converged:
         text = (
             f"The iteration did not converge: after {convergence.products} products the residual is "

@@ -47,7 +47,8 @@ class Stage:
     def set_palette(self, palette: Palette) -> None:
         """Takes full effect at the next `show`."""
         self.palette = palette
-        self.plotter.set_background(palette.surface, top=palette.sky)
+        # A gradient is opaque, even where a picture asks for no background.
+        self.plotter.set_background(palette.surface, top=None if palette.sky == palette.surface else palette.sky)
         if self._legends:
             self.plotter.add_axes(color=palette.text, viewport=(0, 0, 0.16, 0.3), xlabel="x", ylabel="y", zlabel="z")
 

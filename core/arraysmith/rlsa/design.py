@@ -4,10 +4,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field
 
-from arraysmith.model.design import Angle, Count, Decibels, Design, Model, Number, Size, Sweep, setting
+from arraysmith.model.design import Design, Sweep
 from arraysmith.model.errors import InputError
 from arraysmith.model.links import LinkedFile
 from arraysmith.model.quantities import Length
+from arraysmith.model.settings import Angle, Count, Decibels, Model, Number, Size, setting
 
 MOST_SLOTS = 30_000
 Hand = Literal["right", "left"]

@@ -63,7 +63,8 @@ def _inner_field(maps: Maps) -> Sheet:
     curves = (Curve("Probe ring", ring.real, ring.imag, "dashed"),) if maps.probe_radius < maps.radius else ()
     colour = Axis("Amplitude", "dB", maps.limits_db)
     plots = MapPlot("Amplitude", x, y, colour, levels, curves=curves), _phase_map(x, y, field, curves)
-    return Sheet("Inner field", plots, "The field between the plates, over the field without slots.")
+    ring_note = " The ripple is read on the dashed ring." * len(curves)
+    return Sheet("Inner field", plots, f"The field between the plates, over the field without slots.{ring_note}")
 
 
 def _phase_map(x: Axis, y: Axis, field: Complexes, curves: tuple[Curve, ...] = ()) -> MapPlot:

@@ -7,8 +7,9 @@ from pydantic import AfterValidator, Field, model_validator
 
 from arraysmith.geodesic.design import MOST_SUBDIVISIONS, GridStep, check_harmonic
 from arraysmith.geodesic.grids import Grid, equiangular_grid, icosahedral_grid
-from arraysmith.model.design import Count, Decibels, Design, Model, Number, Ohms, Size, setting
+from arraysmith.model.design import Design
 from arraysmith.model.errors import InputError
+from arraysmith.model.settings import Count, Decibels, Model, Number, Ohms, Size, setting
 from arraysmith.sphere.targets import HIGHEST_DEGREE, parse_target
 
 SMALLEST_KA, LARGEST_KA = 0.01, 200.0

@@ -8,8 +8,8 @@ from typing import Any, Literal
 
 from pydantic import ConfigDict
 
-from arraysmith.model.design import Angle, Model, Number, Size, setting
 from arraysmith.model.quantities import Length
+from arraysmith.model.settings import Angle, Model, Number, Size, setting
 
 Face = Literal["+z", "-z", "+x", "-x", "+y", "-y"]
 

@@ -8,8 +8,9 @@ from arraysmith.doa.design import GROUP, DirectionFinding
 from arraysmith.fields.beams import BEAM_PAGES, ArrayDesign
 from arraysmith.fields.layouts import Single
 from arraysmith.formats.site_table import AnyLayout
-from arraysmith.model.design import Conductivity, Count, Model, Number, Ohms, Sweep, setting
+from arraysmith.model.design import Sweep
 from arraysmith.model.errors import InputError
+from arraysmith.model.settings import Conductivity, Count, Model, Number, Ohms, setting
 from arraysmith.wire.chassis import Chassis
 from arraysmith.wire.elements import Dipole, Element, Monopole
 from arraysmith.wire.ground import FreeSpace, Ground

@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import AfterValidator, model_validator
 
 from arraysmith.model.constants import Reals
-from arraysmith.model.design import Angle, Count, Model, Size, setting
 from arraysmith.model.errors import InputError
 from arraysmith.model.quantities import Length
+from arraysmith.model.settings import Angle, Count, Model, Size, setting
 
 _AXES = dict(zip("xyz", np.eye(3), strict=True))
 

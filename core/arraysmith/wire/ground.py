@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import ConfigDict
 
 from arraysmith.model.constants import EPSILON_0, SPEED_OF_LIGHT, Complexes, Reals
-from arraysmith.model.design import Conductivity, Count, Model, Number, Size, setting
+from arraysmith.model.settings import Conductivity, Count, Model, Number, Size, setting
 
 _CONNECT_HELP = "Let current flow into the ground where a wire touches it."
 

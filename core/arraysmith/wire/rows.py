@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import model_validator
 
-from arraysmith.model.design import (
+from arraysmith.model.errors import InputError
+from arraysmith.model.settings import (
     Angle,
     Conductivity,
     Count,
@@ -19,7 +20,6 @@ from arraysmith.model.design import (
     Unit,
     setting,
 )
-from arraysmith.model.errors import InputError
 from arraysmith.wire.antenna import MOST_SEGMENTS
 
 _XYZ = ("x", "y", "z")

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from arraysmith.model.design import Angle, Model, setting
 from arraysmith.model.errors import InputError
 from arraysmith.model.schema import settings_of
+from arraysmith.model.settings import Angle, Model, setting
 from arraysmith.model.validation import validate
 from arraysmith.present.palette import LIGHT, Palette
 from arraysmith.present.pattern_views import AXIAL_RATIO, POLARISATIONS

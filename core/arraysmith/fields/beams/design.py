@@ -7,9 +7,10 @@ from typing import Annotated, Literal, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from arraysmith.fields.beams.tapers import ApertureTaper, Taper, Uniform
-from arraysmith.model.design import Angle, Count, Decibels, Design, Model, Number, setting
+from arraysmith.model.design import Design
 from arraysmith.model.errors import InputError
 from arraysmith.model.links import LinkedFile
+from arraysmith.model.settings import Angle, Count, Decibels, Model, Number, setting
 
 BEAM_PAGES = _EXCITATION, _SHAPING, _BEAMFORMER = "Excitation", "Beam shaping", "Beamformer"
 

@@ -9,8 +9,8 @@ from pydantic import ConfigDict
 from arraysmith.fields.beams import distributions
 from arraysmith.fields.layouts import Sites
 from arraysmith.model.constants import Reals
-from arraysmith.model.design import Count, Decibels, Model, Number, setting
 from arraysmith.model.errors import InputError
+from arraysmith.model.settings import Count, Decibels, Model, Number, setting
 
 _EDGE_HELP = "How far the outermost elements are below the centre."
 _SIDELOBE_HELP = "How far the array factor's sidelobes are below its peak."

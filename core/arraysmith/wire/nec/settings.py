@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from arraysmith.model.design import HIGHEST_FREQUENCY, LOWEST_FREQUENCY, MOST_SWEEP_POINTS, Sweep
+from arraysmith.model.design import Sweep
 from arraysmith.model.errors import InputError
+from arraysmith.model.settings import HIGHEST_FREQUENCY, LOWEST_FREQUENCY, MOST_SWEEP_POINTS
 from arraysmith.model.validation import validate
 from arraysmith.wire.ground import FiniteGround, FreeSpace, Ground, MininecGround, PerfectGround, SommerfeldGround
 from arraysmith.wire.nec.cards import Card
