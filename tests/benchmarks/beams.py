@@ -32,7 +32,7 @@ def changing(change, **keys):
                 kind_of(design).preview(design)
                 result = arraysmith.solve(design)
                 seconds.append(time.perf_counter() - start)
-            note = f"{1000 * statistics.median(seconds):.0f} ms, {result.metrics['gain_dbi']:.2f} dBi"
+            note = f"{result.metrics['gain_dbi']:.2f} dBi"
             return {"seconds": statistics.median(seconds), "note": note}
 
         return job

@@ -48,9 +48,8 @@ def main(subjects):
         )
         result = results[name] = json.loads(child.stdout.splitlines()[-1])
         in_lu = result["seconds"] / results["1 LU"]["seconds"]
-        print(
-            f"{name:48}{result['seconds']:7.2f} s{in_lu:7.2f} LU{result['megabytes']:7.0f} MB  {result.get('note', '')}"
-        )
+        figures = f"{result['seconds']:8.3f} s{in_lu:8.3f} LU{result['megabytes']:7.0f} MB"
+        print(f"{name:48}{figures}  {result.get('note', '')}", flush=True)
     verdicts = [verdict for subject in subjects for verdict in importlib.import_module(subject).verdicts(results)]
     print(*(f"{'met   ' if met else 'MISSED'} {text}" for met, text in verdicts), sep="\n")
     return 0 if all(met for met, _ in verdicts) else 1

@@ -29,6 +29,8 @@ from arraysmith.wire.receiving import embedded_pattern
 from arraysmith.wire.scene import geometry_scene
 from arraysmith.wire.topology import Topology, connect
 
+_MOST_KEPT_DIRECTIONS = 200
+
 
 @dataclass(eq=False)
 class Prepared:
@@ -37,6 +39,7 @@ class Prepared:
     """With a weight of 1 on every element."""
     solved: Structure | None = field(default=None, repr=False)
     """At the design's frequency."""
+    _kept_fields: tuple[bytes, Complexes] = field(default=(b"", np.zeros(0, complex)), repr=False)
 
     @cached_property
     def scene(self) -> Scene:
@@ -90,12 +93,22 @@ class Prepared:
 
         return feed(design, self.antenna, respond, progress)
 
+    def _terminal_fields(self, structure: Structure, directions: Reals, progress: Progress) -> Complexes:
+        """(2 × directions, terminals). A few directions are kept, because nulls stay put while the beam moves."""
+        key = directions.tobytes() if len(directions) <= _MOST_KEPT_DIRECTIONS else None
+        if key and (kept := self._kept_fields)[0] == key:
+            return kept[1]
+        fields = basis_fields(structure.mesh, structure.medium, directions).reshape(2 * len(directions), -1)
+        fields = fields @ structure.terminal_currents(progress)
+        if key is not None:
+            self._kept_fields = key, fields
+        return fields
+
     def _response(self, structure: Structure, values: Complexes, progress: Progress) -> Response:
         ports = structure.port_response(self.antenna.feeds, progress)
 
         def fields(directions: Reals) -> Complexes:
-            at_terminals = basis_fields(structure.mesh, structure.medium, directions).reshape(2 * len(directions), -1)
-            at_ports = at_terminals @ structure.terminal_currents(progress) @ ports.terminal_voltages
+            at_ports = self._terminal_fields(structure, directions, progress) @ ports.terminal_voltages
             return (at_ports @ values).reshape(len(directions), 2, -1)
 
         def of_weights(matrix: Complexes) -> Complexes:
