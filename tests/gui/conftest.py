@@ -1,3 +1,4 @@
+import gc
 import threading
 
 import pytest
@@ -100,6 +101,7 @@ class User:
 
 @pytest.fixture
 def user(qtbot, tmp_path, monkeypatch):
+    gc.collect()  # or a solve could reuse a structure that an earlier test's window still holds
     user = User(qtbot, tmp_path / "settings.ini", monkeypatch)
     yield user
     user.leave()

@@ -102,6 +102,8 @@ def test_a_late_result_never_replaces_a_newer_one(user, held_fill):
 
 
 def test_a_fault_in_a_worker_reaches_the_user(user, monkeypatch):
-    monkeypatch.setattr(structure, "build_mesh", lambda *arguments: 1 / 0)
     user.new("Table of wires")
+    monkeypatch.setattr(structure, "build_mesh", lambda *arguments: 1 / 0)
+    user.type("frequency", "301.7 MHz")
+    user.settle()
     assert "ZeroDivisionError" in user.workspace.figures.cards[0].accessibleName()

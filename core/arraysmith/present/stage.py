@@ -254,7 +254,7 @@ class Stage:
                 width=0.05,
                 height=share - 0.09,
                 n_labels=5 if len(self._bars) < 3 else 3,
-                fmt="%.3g",
+                fmt="%.1f" if "(dB" in title else "%.3g",
                 color=self.palette.text,
                 title_font_size=self._font_size,
                 label_font_size=self._font_size,
