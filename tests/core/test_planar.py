@@ -177,7 +177,7 @@ def test_element_maps_show_single_elements_when_zoomed_and_a_click_cycles_the_fa
     assert (close.values.shape, close.x.limits) == ((7, 11), (1494.5, 1505.5))
     assert close.values[3, 5] < 1e-9 < np.median(close.values)
     assert np.isnan(resistance.zoom((1500, 1500.1), (1000, 1000.1)).values).all()
-    assert close.click(1500.3, 999.8) == {"faults.open": [], "faults.short": [(1500, 1000)]}
+    assert close.click(1500.3, 999.8) == {"faults.open": [], "faults.short": [(1500, 1000)], "faults.file": None}
     design = planar((4, 4))
     for expected in ([((3, 0),), ()], [(), ((3, 0),)], [(), ()]):
         design = design.edit(design.with_next_fault(3.5, -0.5))

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_v
 from arraysmith.fields.beams import Steering, Taper, Uniform
 from arraysmith.model.design import Design
 from arraysmith.model.errors import InputError
+from arraysmith.model.links import LinkedFile
 from arraysmith.model.settings import Angle, Count, Decibels, Model, Number, Ohms, Size, setting
 from arraysmith.wire.ground import FreeSpace, PerfectGround
 
@@ -85,6 +86,9 @@ class Faults(Model):
     )
     short: tuple[tuple[_Index, _Index], ...] = setting(
         "Short", "Elements whose terminals are shorted, counted from 0.", (), parts=("ix", "iy")
+    )
+    file: LinkedFile | None = setting(
+        "File", "A table of more faults, with the columns ix, iy and type: open or short.", None, blank="none"
     )
 
     @model_validator(mode="after")
@@ -227,11 +231,14 @@ class PlanarDesign(Design):
         return self
 
     def with_next_fault(self, x: float, y: float) -> dict[str, Any]:
-        """The changes that take the element nearest to (ix, iy) = (x, y) from working to open, to short and back."""
+        """The changes that take the element nearest to (ix, iy) = (x, y) from working to open, to short and back.
+
+        A solve has put a file's faults into the lists, so the changes end the link to it.
+        """
         ix, iy = (min(max(round(place), 0), count - 1) for place, count in zip((x, y), self.size, strict=True))
         opens, shorts = ([at for at in listed if at != (ix, iy)] for listed in (self.faults.open, self.faults.short))
         if (ix, iy) in self.faults.open:
             shorts.append((ix, iy))
         elif (ix, iy) not in self.faults.short:
             opens.append((ix, iy))
-        return {"faults.open": opens, "faults.short": shorts}
+        return {"faults.open": opens, "faults.short": shorts, "faults.file": None}

@@ -12,6 +12,7 @@ from arraysmith.numerics.memory import allowed_bytes
 from arraysmith.planar.aperture import beam_cosines
 from arraysmith.planar.cell import Cell, wire_model
 from arraysmith.planar.design import METHOD_TITLES, CrossedDipole, Method, PlanarDesign
+from arraysmith.planar.fault_file import with_faults_read
 from arraysmith.planar.fullwave import restart_length
 from arraysmith.planar.methods import cell_of, small_size
 from arraysmith.planar.scene import geometry_scene
@@ -28,6 +29,7 @@ def preview(design: PlanarDesign) -> Preview:
     size = f"{design.size[0]:,} × {design.size[1]:,} elements"
     scene = Scene()
     try:
+        design = with_faults_read(design)
         check_geometry(design)
         cell = cell_of(design)
         scene = geometry_scene(design, cell)

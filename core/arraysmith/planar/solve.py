@@ -22,6 +22,7 @@ from arraysmith.planar.accuracy import Comparison, compare
 from arraysmith.planar.beam import Beam, Cut, beam_figures, field_power
 from arraysmith.planar.design import PlanarDesign
 from arraysmith.planar.doubts import extension_doubts, scatter_doubts
+from arraysmith.planar.fault_file import with_faults_read
 from arraysmith.planar.faults import Draw
 from arraysmith.planar.fullwave import TOLERANCE, Convergence
 from arraysmith.planar.methods import Currents, Prepared, cell_of, central_response, prepare, small_size
@@ -70,8 +71,12 @@ class _Solved:
         return {"Wires at a corner": scene.wire_scene(self.design, self.prepared.cell, ix, iy, currents, states)}
 
 
-@serial_blas()
 def solve(design: PlanarDesign, progress: Progress) -> Result:
+    return replace(_solve(with_faults_read(design), progress), design=design)
+
+
+@serial_blas()
+def _solve(design: PlanarDesign, progress: Progress) -> Result:
     progress("Checking the model", 0)
     check_geometry(design)
     cell = cell_of(design)
