@@ -1,8 +1,10 @@
 """Many cycles of editing, solving and switching leave nothing behind. SOAK_CYCLES=200 runs the long form."""
 
 import collections
+import ctypes
 import gc
 import os
+import platform
 import threading
 
 import psutil
@@ -25,6 +27,20 @@ SMALL = {
 }
 
 
+def megabytes_in_use():
+    """What glibc has handed out, where there is glibc. Resident memory swings by 5 % with what it holds in reserve."""
+    if platform.libc_ver()[0] != "glibc":
+        return psutil.Process().memory_info().rss / 1e6
+
+    class Totals(ctypes.Structure):
+        _fields_ = (("values", ctypes.c_size_t * 10),)
+
+    totals = ctypes.CDLL(None).mallinfo2
+    totals.restype = Totals
+    values = totals().values
+    return (values[4] + values[7]) / 1e6  # mapped blocks, and the heap's
+
+
 def census(user):
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
@@ -34,7 +50,7 @@ def census(user):
     counts["threads"] = threading.active_count()
     counts["Qt objects"] = len(user.window.findChildren(QObject))
     counts["actors"] = len(user.workspace.viewport.interactor.renderer.actors)
-    return collections.Counter(counts), psutil.Process().memory_info().rss / 1e6
+    return collections.Counter(counts), megabytes_in_use()
 
 
 def test_nothing_grows(user):
@@ -47,13 +63,13 @@ def test_nothing_grows(user):
         )
     numbers = list(document.designs)
 
-    def cycle(count):
+    def cycle(count, every_tab):
         document.select(numbers[count % len(numbers)])
         user.workspace.show_page("")
         user.type("frequency", f"{user.design.frequency * 1.0001:.0f} Hz")
         user.settle()
         assert user.standing.fresh, user.standing.problem
-        for index in range(tabs.count()) if count < len(numbers) else [count // len(numbers) % tabs.count(), 0]:
+        for index in range(tabs.count()) if every_tab else [count // len(numbers) % tabs.count(), 0]:
             tabs.setCurrentIndex(index)
             QApplication.processEvents()
         user.workspace.show_page("studies.1")
@@ -63,11 +79,11 @@ def test_nothing_grows(user):
 
     warm, rounds = 2 * len(numbers), -(-CYCLES // len(numbers))
     for count in range(warm):
-        cycle(count)
+        cycle(count, count >= len(numbers))
     user.wait_until(lambda: user.window.recovery.settled)
     before, megabytes = census(user)
     for count in range(warm, warm + rounds * len(numbers)):
-        cycle(count)
+        cycle(count, count >= warm + (rounds - 1) * len(numbers))  # both counts see the same plots drawn
     user.wait_until(lambda: user.window.recovery.settled)
     after, later = census(user)
     print(f"{before}, {megabytes:.0f} MB\n{after}, {later:.0f} MB")
