@@ -1,6 +1,7 @@
 """A real scheduler and real worker processes, on loopback."""
 
 import contextlib
+import itertools
 import json
 import socket
 import subprocess
@@ -149,22 +150,18 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
 
 
 def test_a_cluster_without_workers_says_so_and_so_does_one_that_goes(tmp_path, monkeypatch):
-    with contextlib.closing(Cluster(tmp_path)) as empty:
+    # Both runs share one connection, so the scheduler cannot end before it is made.
+    with contextlib.closing(Cluster(tmp_path)) as empty, arraysmith.cluster(empty.address):
         with monkeypatch.context() as patch:
             patch.setattr(cluster, "IDLE_SECONDS", 0.3)
-            with pytest.raises(InputError, match="no worker"), arraysmith.cluster(empty.address):
+            with pytest.raises(InputError, match="no worker"):
                 run_study(dipole(RESONANCE))
-
-        def tasks():
-            return empty.client.run_on_scheduler(lambda dask_scheduler: set(dask_scheduler.tasks))
-
-        earlier = tasks()
+        reports = itertools.count()
 
         def end_the_scheduler(stage, fraction):
-            if empty.client.status == "running" and tasks() - earlier:
+            if next(reports) == 3:
                 empty.client.close()
                 empty.processes[0].kill()
 
-        monkeypatch.setattr(cluster, "CONNECTING_SECONDS", 3)
-        with pytest.raises(InputError, match="has gone"), arraysmith.cluster(empty.address):
+        with pytest.raises(InputError, match="has gone"):
             run_study(dipole(RESONANCE), progress=end_the_scheduler)
