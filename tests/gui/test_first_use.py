@@ -46,10 +46,10 @@ def test_one_click_in_the_list_chooses_a_goal_and_its_aim(user, qtbot):
     grid = user.workspace.study.editors["goals"].grid
     popup = grid.findChild(NameField).popup
     assert popup.isVisible()
-    rows = {popup.item(row).text(): popup.item(row) for row in range(popup.count())}
-    assert not [text for text in rows if text.endswith("ports.segment")]
-    popup.scrollToItem(vswr := rows["VSWR (ports)  ·  ports.vswr"])
-    qtbot.mouseClick(popup.viewport(), LEFT, pos=popup.visualItemRect(vswr).center())
+    lines = popup.model().stringList()
+    assert not [text for text in lines if text.endswith("ports.segment")]
+    popup.scrollTo(vswr := popup.model().index(lines.index("VSWR (ports)  ·  ports.vswr")))
+    qtbot.mouseClick(popup.viewport(), LEFT, pos=popup.visualRect(vswr).center())
     (goal,) = user.design.studies[0].goals
     assert (goal.figure, goal.aim) == ("ports.vswr", "minimize")
     assert grid.state() != grid.State.EditingState

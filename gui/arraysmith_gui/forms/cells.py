@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from PySide6.QtCore import QEvent, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QModelIndex, QStringListModel, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import (
     QApplication,
     QLineEdit,
-    QListWidget,
-    QListWidgetItem,
+    QListView,
     QStyledItemDelegate,
     QStyleOptionViewItem,
     QWidget,
@@ -27,29 +26,36 @@ _MOVING = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDow
 _LISTED_ROWS = 16
 
 
-class _NameList(QListWidget):
-    """Drops from a field, and leaves the typing to it."""
+class _NameList(QListView):
+    """Drops from a field, and leaves the typing to it.
 
-    taken = Signal(QListWidgetItem)
+    Not a QListWidget: PySide's wrappers of its items outlive the list, and then stand for whatever takes their address.
+    """
+
+    taken = Signal(QModelIndex)
 
     def __init__(self, field: QLineEdit) -> None:
         super().__init__(field)
-        self._field = field
+        self._field, self._lines = field, QStringListModel(self)
+        self.setModel(self._lines)
+        self.setEditTriggers(self.EditTrigger.NoEditTriggers)
         self.setWindowFlags(Qt.WindowType.Popup)
         self.setFocusProxy(field)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setProperty("role", "list")
 
-    def drop(self) -> None:
+    def drop(self, lines: list[str], current: int) -> None:
         """Under the field, or over it where the screen ends."""
-        height = min(self.count(), _LISTED_ROWS) * self.sizeHintForRow(0) + 2 * self.frameWidth()
+        self._lines.setStringList(lines)
+        height = min(len(lines), _LISTED_ROWS) * self.sizeHintForRow(0) + 2 * self.frameWidth()
         width = max(self.sizeHintForColumn(0) + 30, self._field.width())
         corner = self._field.mapToGlobal(self._field.rect().bottomLeft())
         # Not the field's own screen(): PySide would let the screen's wrapper die with the field.
         screen = (QApplication.screenAt(corner) or QApplication.primaryScreen()).geometry()
         top = corner.y() + 1 if corner.y() + height < screen.bottom() else corner.y() - self._field.height() - height
         self.setGeometry(min(corner.x(), screen.right() - width), top, width, height)
-        self.setVisible(self.count() > 0)
+        self.setVisible(bool(lines))
+        self.setCurrentIndex(self._lines.index(current))
 
     def event(self, event: QEvent) -> bool:
         is_press = event.type() == QEvent.Type.MouseButtonPress
@@ -58,8 +64,8 @@ class _NameList(QListWidget):
             return True
         if not isinstance(event, QKeyEvent) or event.type() != QEvent.Type.KeyPress or event.key() in _MOVING:
             return super().event(event)
-        if event.key() in _TAKING and self.selectedItems():
-            self.taken.emit(self.currentItem())
+        if event.key() in _TAKING and self.selectedIndexes():
+            self.taken.emit(self.currentIndex())
         if event.key() in (*_TAKING, Qt.Key.Key_Escape):
             self.hide()
         QApplication.sendEvent(self._field, event)
@@ -77,23 +83,20 @@ class NameField(QLineEdit):
         self._names = {f"{title}  ·  {name}": name for name, title in titles.items()}
         self.popup = _NameList(self)
         self.popup.taken.connect(self._take)
-        self.popup.itemClicked.connect(self._clicked)
+        self.popup.clicked.connect(self._clicked)
         self.textEdited.connect(self._show_list)
         QTimer.singleShot(0, self, lambda: self._show_list(self.text() if self.isModified() else ""))
 
     def _show_list(self, typed: str) -> None:
         matches = {line: name for line, name in self._names.items() if typed.casefold() in line.casefold()}
         names = list(matches.values())
-        self.popup.clear()
-        self.popup.addItems(list(matches))
-        self.popup.drop()
-        self.popup.setCurrentRow(names.index(self.text()) if self.text() in names else 0 if typed else -1)
+        self.popup.drop(list(matches), names.index(self.text()) if self.text() in names else 0 if typed else -1)
 
-    def _take(self, item: QListWidgetItem) -> None:
-        self.setText(self._names[item.text()])
+    def _take(self, line: QModelIndex) -> None:
+        self.setText(self._names[line.data()])
 
-    def _clicked(self, item: QListWidgetItem) -> None:
-        self._take(item)
+    def _clicked(self, line: QModelIndex) -> None:
+        self._take(line)
         self.popup.hide()
         self.chosen.emit()
 
