@@ -39,17 +39,20 @@ def _value(axis: Axis, value: float) -> str:
 def _on_lines(plot: LinePlot, x: float) -> Reading:
     if plot.polar and plot.x.limits:
         x = (math.degrees(x) - plot.x.limits[0]) % 360 + plot.x.limits[0]
-    texts: list[str] = []
-    points = []
+    samples = []
     for curve in plot.curves:
-        if curve.style in ("marks", "ceiling", "floor") or not np.isfinite(curve.x).any():
-            continue
-        nearest = int(np.nanargmin(np.abs(curve.x - x)))
-        at, value = float(curve.x[nearest]), float(curve.y[nearest])
-        texts = texts or [f"{plot.x.label} = {_value(plot.x, at)}"]
+        if curve.style not in ("marks", "ceiling", "floor") and np.isfinite(curve.x).any():
+            nearest = int(np.nanargmin(np.abs(curve.x - x)))
+            samples.append((curve.label, float(curve.x[nearest]), float(curve.y[nearest])))
+    if not samples:
+        return Reading("", ())
+    place = _value(plot.x, min((at for _, at, _ in samples), key=lambda at: abs(at - x)))
+    texts, points = [f"{plot.x.label} = {place}"], []
+    for label, at, value in samples:
         if not math.isfinite(value):
             continue
-        texts.append(f"{curve.label}: {_value(plot.y, value)}")
+        own = _value(plot.x, at)  # a pinned sweep may have other points, or end before the cursor
+        texts.append(f"{label}: {_value(plot.y, value)}" + ("" if own == place else f" at {own}"))
         shown = float(np.clip(value, *plot.y.limits)) if plot.y.limits else value
         points.append((math.radians(at) if plot.polar else at, shown))
     return Reading("    ".join(texts), tuple(points))
@@ -61,6 +64,8 @@ def _on_smith(plot: SmithPlot, cursor: complex) -> Reading | None:
         return None
     nearest = int(np.nanargmin(np.abs(reflections - cursor)))
     note, reflection = [note for locus in plot.loci for note in locus.notes][nearest], complex(reflections[nearest])
+    if reflection == 1:
+        return Reading(f"{note}    Open circuit", ((1.0, 0.0),))
     impedance = plot.reference * (1 + reflection) / (1 - reflection)
     text = f"{note}    Z = {impedance.real:.5g} {'−' if impedance.imag < 0 else '+'} j{abs(impedance.imag):.5g} Ω"
     if abs(reflection) < 1:
