@@ -11,7 +11,7 @@ from typing import Any, Generic, TypeVar
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from arraysmith.model.errors import Cancelled, InputError
-from arraysmith.model.progress import Progress
+from arraysmith.model.progress import Progress, told_of_compiling
 
 _STACK_BYTES = 16 << 20  # OpenBLAS overflows the default on macOS
 _REPORT_SECONDS = 0.04
@@ -101,7 +101,8 @@ class Lane(QObject):
 
         outcome = problem = None
         try:
-            outcome = job.work(progress)
+            with told_of_compiling(progress) as report:
+                outcome = job.work(report)
         except Cancelled:
             pass
         except InputError as error:

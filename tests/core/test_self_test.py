@@ -106,10 +106,10 @@ def test_frozen_kernels_are_found_again_from_another_folder_and_executable(tmp_p
 import os, pathlib, sys, platformdirs
 sys.frozen, sys.executable = True, os.path.abspath("program")
 platformdirs.user_cache_path = lambda *arguments, **options: pathlib.Path(os.environ["CACHE"])
-from arraysmith.numerics.compiled import kernel, must_compile
+from arraysmith.numerics.compiled import kernel
 exec(compile("def double(x): return 2 * x", "package/module.py", "exec"))
 double = kernel(double)
-print(must_compile(double), double(21), sum(double.stats.cache_hits.values()))
+print(double(21), sum(double.stats.cache_hits.values()))
 """
     printed = []
     for name in ("first", "second"):
@@ -118,4 +118,4 @@ print(must_compile(double), double(21), sum(double.stats.cache_hits.values()))
         done = in_child(code, tmp_path / name, CACHE=str(tmp_path / "cache"))
         printed.append(done.stdout.strip() or done.stderr)
         assert [path.name for path in (tmp_path / name).iterdir()] == ["program"]
-    assert printed == ["True 42 0", "False 42 1"]
+    assert printed == ["42 0", "42 1"]

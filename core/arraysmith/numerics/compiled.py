@@ -5,36 +5,36 @@ several solves run at once, and lets a solve be cancelled between any two pieces
 """
 
 import functools
-import hashlib
 import os
 import sys
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core import event
 from numba.core.caching import UserProvidedCacheLocator
 
-from arraysmith.version import __version__
+from arraysmith.model.progress import announce_compiling
+from arraysmith.version import source_digest
 
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 ItemT = TypeVar("ItemT")
 
+_USES_KERNELS = b"numerics.compiled import"
 _FROZEN = getattr(sys, "frozen", False)
 _STACK_BYTES = 16 << 20  # OpenBLAS and LLVM overflow the default on macOS
+_REPORT_SECONDS = 0.25
 
 
 @functools.cache
 def _cache_folder() -> str:
     """One folder for each state of the kernels' sources, because numba misses edits to helpers in other files."""
-    digest = hashlib.sha256(f"{__version__} {numba.__version__}".encode())
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        if b"numerics.compiled import" in (source := path.read_bytes()) or _FROZEN:
-            digest.update(source)
-    return str(platformdirs.user_cache_path("arraysmith", appauthor=False) / "kernels" / digest.hexdigest()[:16])
+    name = f"{source_digest(lambda source: _FROZEN or _USES_KERNELS in source)[:16]}-{numba.__version__}"
+    return str(platformdirs.user_cache_path("arraysmith", appauthor=False) / "kernels" / name)
 
 
 class FrozenLocator(UserProvidedCacheLocator):
@@ -66,6 +66,23 @@ class FrozenLocator(UserProvidedCacheLocator):
 
 if _FROZEN:
     numba.config.CACHE_LOCATOR_CLASSES = os.environ["NUMBA_CACHE_LOCATOR_CLASSES"] = f"{__name__}.FrozenLocator"
+
+
+class _Compilations(event.Listener):
+    """Counts the functions that numba is compiling. It holds a lock meanwhile, and its cache raises no such event."""
+
+    depth = 0
+
+    def on_start(self, started: event.Event) -> None:
+        self.depth += 1
+        if self.depth == 1:  # further in, numba would take a cancellation for a fault of the kernel's
+            announce_compiling()
+
+    def on_end(self, ended: event.Event) -> None:
+        self.depth -= 1
+
+
+event.register("numba:compile", _compilations := _Compilations())
 
 
 def _compiler(**options: Any) -> Callable[[FunctionT], FunctionT]:
@@ -118,7 +135,10 @@ def in_parallel(work: Callable[[ItemT], None], items: Sequence[ItemT], done: Cal
     threading.stack_size(_STACK_BYTES)
     pool = ThreadPoolExecutor(core_count(), thread_name_prefix="arraysmith-kernel")
     try:
-        for count, _ in enumerate(pool.map(work, items), start=1):
-            done(count / len(items))
+        for count, task in enumerate([pool.submit(work, item) for item in items]):
+            while not wait([task], _REPORT_SECONDS).done:
+                announce_compiling() if _compilations.depth else done(count / len(items))
+            task.result()
+            done((count + 1) / len(items))
     finally:
         pool.shutdown(cancel_futures=True)

@@ -9,7 +9,7 @@ from arraysmith.model.design import Design
 from arraysmith.model.errors import InputError
 from arraysmith.model.interim import Interim, receiving
 from arraysmith.model.kind import Kind
-from arraysmith.model.progress import Progress, silent
+from arraysmith.model.progress import Progress, silent, told_of_compiling
 from arraysmith.model.result import Result
 from arraysmith.model.validation import validate
 from arraysmith.planar.kind import KIND as PLANAR
@@ -45,5 +45,5 @@ def solve(design: Design, progress: Progress | None = None, interim: Interim | N
     `progress` is called with the stage's name and the fraction done, and may raise `Cancelled` to stop the solve.
     A solve that improves as it runs calls `interim` with a function that gives the result so far.
     """
-    with receiving(interim):
-        return kind_of(design).solve(design, progress or silent)
+    with receiving(interim), told_of_compiling(progress or silent) as report:
+        return kind_of(design).solve(design, report)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from arraysmith.model.constants import Complexes, Reals
-from arraysmith.model.progress import COMPILING, Progress, portion
-from arraysmith.numerics.compiled import in_parallel, must_compile
+from arraysmith.model.progress import Progress, portion
+from arraysmith.numerics.compiled import in_parallel
 from arraysmith.wire.ground import FiniteGround, Ground, Soil, SommerfeldGround, fresnel, screen_permittivity
 from arraysmith.wire.mom import sommerfeld
 from arraysmith.wire.mom.assembly import IMPEDANCE_SCALE, add_rows
@@ -38,8 +38,6 @@ class Medium:
 
 def fill_matrix(mesh: Mesh, medium: Medium, progress: Progress) -> Complexes:
     pieces = piece_table(mesh, medium.wavenumber)
-    if must_compile(add_rows):
-        progress(COMPILING, 0)
     add_reflection = _reflection(mesh, medium, pieces, portion(progress, 0, 0.1))
     matrix = np.zeros((mesh.unknowns, mesh.unknowns), complex)
 
@@ -70,8 +68,6 @@ def _reflection(mesh: Mesh, medium: Medium, pieces: Reals, progress: Progress) -
 
     permittivity = ground.complex_permittivity(medium.wavenumber)
     table = sommerfeld.tabulate(permittivity, pieces, progress)
-    if must_compile(sommerfeld.add_remainder_rows):
-        progress(COMPILING, 1)
 
     def add_exact(first: int, rows: Complexes) -> None:
         add_image(first, rows)
