@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 from arraysmith.model.errors import InputError
 from arraysmith.model.studies import Study
 from arraysmith.project.script import as_python
+from arraysmith.studies.result import record_of
 from arraysmith.studies.suggestions import new_study
 from arraysmith.studies.variables import changed
 from arraysmith_gui import dialogs
@@ -58,9 +59,12 @@ class Workbench:
 
     def apply_best(self) -> None:
         finding = self._workspace.finding
-        if finding is not None and finding.result is not None and (best := finding.result._best) is not None:
+        if finding is None or finding.result is None:
+            return
+        record = record_of(finding.result)
+        if (best := record.best) is not None:
             with self._showing_errors():
-                self._document.put(changed(finding.design, finding.result._changes(best)), "apply the best")
+                self._document.put(changed(finding.design, record.changes(best)), "apply the best")
                 self._window.status.message.setText(f"The design now has the values of point {best.number}.")
 
     def open_point(self, number: int) -> None:

@@ -3,12 +3,13 @@
 import argparse
 import collections
 import contextlib
+import functools
 import sys
 import tomllib
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from arraysmith.model.design import Design
 from arraysmith.model.errors import InputError
@@ -19,6 +20,8 @@ from arraysmith.project.kinds import solve
 from arraysmith.studies.cluster import cluster
 from arraysmith.studies.result import StudyResult
 from arraysmith.studies.running import run_study
+
+ResultT = TypeVar("ResultT", Result, StudyResult)
 
 
 def add_design_arguments(parser: argparse.ArgumentParser) -> None:
@@ -76,18 +79,10 @@ def chosen_designs(options: argparse.Namespace) -> list[Design]:
 def solve_each(designs: list[Design], file: Path, scheduler: str | None = None) -> Iterator[Result]:
     """Solve in turn, with progress and warnings on standard error."""
     for design in designs:
-        so_far: collections.deque[Callable[[], Result]] = collections.deque(maxlen=1)
-        with naming(file, design), cluster(scheduler), progress_display() as progress:
-            try:
-                result = solve(design, progress, so_far.append)
-            except KeyboardInterrupt:
-                if not so_far:
-                    raise
-                result = so_far[0]()  # its own warning says how far it got
-        for notice in result.warnings:
-            print(f"warning: {design.name}: {notice}", file=sys.stderr)
+        with naming(file, design):
+            result = _watched(functools.partial(solve, design), design.name, scheduler)
         yield result
-        del result
+        del result  # or two structures would be in memory at once
 
 
 def study_each(
@@ -95,19 +90,27 @@ def study_each(
 ) -> Iterator[StudyResult]:
     """Run in turn. After Ctrl+C the study gives what it has, and the others are not started."""
     for design, name in studies:
-        so_far: collections.deque[Callable[[], StudyResult]] = collections.deque(maxlen=1)
-        with naming(options.file, design), cluster(options.scheduler), progress_display() as progress:
-            try:
-                result = run_study(design, name, progress=progress, interim=so_far.append, restart=restart)
-            except KeyboardInterrupt:
-                if not so_far:
-                    raise
-                result = so_far[0]()
-        for notice in result.warnings:
-            print(f"warning: {design.name}, {name}: {notice}", file=sys.stderr)
+        with naming(options.file, design):
+            run = functools.partial(run_study, design, name, restart=restart)
+            result = _watched(run, f"{design.name}, {name}", options.scheduler)
         yield result
         if not result.finished:
             return
+
+
+def _watched(work: Callable[..., ResultT], title: str, scheduler: str | None) -> ResultT:
+    """After Ctrl+C it gives the result so far, where there is one. That has a warning of how far it got."""
+    so_far: collections.deque[Callable[[], ResultT]] = collections.deque(maxlen=1)
+    with cluster(scheduler), progress_display() as progress:
+        try:
+            result = work(progress=progress, interim=so_far.append)
+        except KeyboardInterrupt:
+            if not so_far:
+                raise
+            result = so_far[0]()
+    for notice in result.warnings:
+        print(f"warning: {title}: {notice}", file=sys.stderr)
+    return result
 
 
 @contextlib.contextmanager
@@ -121,7 +124,8 @@ def naming(file: Path, design: Design) -> Iterator[None]:
 @contextlib.contextmanager
 def progress_display() -> Iterator[Progress]:
     if not sys.stderr.isatty():
-        yield lambda stage, fraction: print(f"{stage}...", file=sys.stderr) if stage == COMPILING else None
+        say_once = functools.cache(lambda stage: print(f"{stage}...", file=sys.stderr))
+        yield lambda stage, fraction: say_once(stage) if stage == COMPILING else None
         return
     from rich import console, progress
 

@@ -17,7 +17,7 @@ from arraysmith.formats.tables import table_as_csv
 from arraysmith.model.errors import InputError
 from arraysmith.model.studies import Optimisation
 from arraysmith.project.file import PROJECT_SUFFIX, save
-from arraysmith.studies.result import StudyResult
+from arraysmith.studies.result import StudyResult, record_of
 
 NAME = "study"
 _MOST_ROWS = 24
@@ -83,5 +83,5 @@ def _summary(result: StudyResult) -> str:
     lines = [f"{result.design.name}: {result.study.name}"]
     lines += [f"  {label:<27} {value}" for label, value in study_text.summary_rows(result)]
     if result.study.type == "sweep" and result.metrics["points"]:
-        lines += ["", *study_text.points_table(result, _MOST_ROWS).lines()]
+        lines += ["", *study_text.points_table(record_of(result), _MOST_ROWS).lines()]
     return "\n".join(lines).replace("−", "-") + "\n"

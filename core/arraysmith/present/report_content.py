@@ -25,7 +25,7 @@ from arraysmith.present.renderer import Shot
 from arraysmith.present.shapes import rod_paint
 from arraysmith.present.study_plots import study_plots
 from arraysmith.project.kinds import kind_of
-from arraysmith.studies.result import StudyResult
+from arraysmith.studies.result import StudyResult, record_of
 
 _MOST_ROWS = 40
 _MOST_LINES = 150
@@ -130,12 +130,12 @@ def _phasors_in(scene: Scene) -> str:
 
 
 def _study(result: StudyResult, stem: str, files: dict[str, bytes], design: Design) -> dict[str, Any]:
-    warnings = [notice.text for notice in result.warnings]
+    warnings, record = [notice.text for notice in result.warnings], record_of(result)
     if not result.design.solves_as(design):
         warnings.insert(0, "It was run on an earlier state of the design.")
     sheets = []
-    for index, figure in enumerate(study_text.main_figures(result)[:_MOST_STUDY_FIGURES]):
-        plots = [each.plot for each in study_plots(result, figure)]
+    for index, figure in enumerate(study_text.main_figures(record)[:_MOST_STUDY_FIGURES]):
+        plots = [each.plot for each in study_plots(record, figure)]
         # What every figure of an optimisation would repeat is shown once.
         plots = plots[:1] if index and result.study.type == "optimize" else plots
         files[name := f"{stem}-{index}.svg"] = page_svg(plots)
@@ -143,7 +143,7 @@ def _study(result: StudyResult, stem: str, files: dict[str, bytes], design: Desi
     inputs = inputs_of(result.study, result.design)
     tables = [_input_table(*table) for table in inputs.tables]
     if result.metrics["points"] and result.study.type == "sweep":
-        tables.append({"title": "Points", **vars(study_text.points_table(result, _MOST_ROWS // 2))})
+        tables.append({"title": "Points", **vars(study_text.points_table(record, _MOST_ROWS // 2))})
     settings = [(label, value) for _, label, value in inputs.values if label != "Plot"]
     return {
         "name": result.study.name,

@@ -5,16 +5,16 @@ import functools
 import hashlib
 import json
 import time
-from pathlib import Path
 from typing import Literal
 
 from arraysmith.formats.files import state_folder
 from arraysmith.model.design import Design
 from arraysmith.studies.parcel import pack
 from arraysmith.studies.points import Outcome, Request
-from arraysmith.version import __version__
+from arraysmith.version import source_digest
 
 _KEPT_SECONDS = 90 * 86_400
+_program = functools.cache(source_digest)
 
 
 class Journal:
@@ -46,7 +46,7 @@ class Journal:
         return self._outcomes.get(_key(request))
 
     def keep(self, request: Request, outcome: Outcome) -> None:
-        is_complete = all(name in outcome.figures and not name.startswith("sweep") for name in request.figures)
+        is_complete = not request.needs_sweep and all(name in outcome.figures for name in request.figures)
         key = _key(Request(request.changes, ()) if is_complete and not outcome.problem else request)
         self._outcomes[key] = outcome
         if self.problem:
@@ -61,12 +61,3 @@ class Journal:
 
 def _key(request: Request) -> str:
     return hashlib.sha256(json.dumps([request.changes, sorted(request.figures)]).encode()).hexdigest()[:24]
-
-
-@functools.cache
-def _program() -> str:
-    """With the sources, so that a corrected solver never shows its earlier numbers."""
-    digest = hashlib.sha256(__version__.encode())
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()

@@ -31,6 +31,11 @@ class Request:
     changes: Changes
     figures: tuple[str, ...]
 
+    @property
+    def needs_sweep(self) -> bool:
+        """Whether a figure comes from the design's own frequency sweep, which is otherwise left out."""
+        return any(name.startswith("sweep") for name in self.figures)
+
 
 class PointSolver:
     """Keeps the last result alive, so that a point which only steers the beam reuses its structure."""
@@ -40,7 +45,7 @@ class PointSolver:
 
     def __call__(self, design: Design, request: Request, progress: Progress = silent) -> Outcome:
         try:
-            return self._outcome(changed(design, request.changes), request.figures, progress)
+            return self._outcome(design, request, progress)
         except InputError as error:
             return Outcome(problem=str(error))
         except MemoryError:
@@ -52,13 +57,14 @@ class PointSolver:
             logging.getLogger(__name__).exception("A study's point failed: %s", request.changes)
             return Outcome(problem=f"Arraysmith met a fault of its own: {error!r}")
 
-    def _outcome(self, design: Design, wanted: Sequence[str], progress: Progress) -> Outcome:
-        if getattr(design, "sweep", None) and not any(name.startswith("sweep") for name in wanted):
+    def _outcome(self, design: Design, request: Request, progress: Progress) -> Outcome:
+        design = changed(design, request.changes)
+        if getattr(design, "sweep", None) and not request.needs_sweep:
             design = design.edit({"sweep": None})
         self._last = result = solve(design, progress)
         tables = [name for name in kind_of(design).main_tables if name in result.tables]
         names = [*result.metrics, *(f"{table}.{column}" for table in tables for column in result.tables[table])]
-        spans = {name: span_of(name, result.metrics, result.tables) for name in (*names, *wanted)}
+        spans = {name: span_of(name, result.metrics, result.tables) for name in (*names, *request.figures)}
         figures = {name: span for name, span in spans.items() if span is not None}
         return Outcome(figures, tuple(notice.text for notice in result.warnings))
 

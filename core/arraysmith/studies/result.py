@@ -1,7 +1,6 @@
 """What a study found."""
 
 import collections
-import math
 import re
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,16 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from arraysmith.model.constants import Reals
 from arraysmith.model.design import Design
 from arraysmith.model.errors import Notice
 from arraysmith.model.result import Table, plain_tables
 from arraysmith.model.studies import Optimisation, Study, ToleranceStudy
 from arraysmith.studies.bench import Point
-from arraysmith.studies.optimising import best_of, score
-from arraysmith.studies.plans import Plan
+from arraysmith.studies.optimising import score
 from arraysmith.studies.points import unknown_figure
-from arraysmith.studies.variables import Changes, changed, changes_for
+from arraysmith.studies.record import Record
+from arraysmith.studies.variables import changed
 
 _MOST_KINDS_OF_WARNING = 5
 
@@ -27,73 +25,72 @@ _MOST_KINDS_OF_WARNING = 5
 class StudyResult:
     design: Design
     finished: bool
-    _plan: Plan
-    _points: tuple[Point, ...]
+    _record: Record
     _remarks: tuple[str, ...] = ()
 
     @property
     def study(self) -> Study:
-        return self._plan.study
+        return self._record.plan.study
 
     @property
     def best(self) -> Design | None:
         """For an optimisation, the design with the best values so far."""
-        return None if self._best is None else self.design_at(self._best.number)
+        return None if self._record.best is None else self.design_at(self._record.best.number)
 
     def design_at(self, point: int) -> Design:
         """The design with the values of that point, counted from 1."""
-        for each in self._points:
+        for each in self._record.points:
             if each.number == point:
-                return changed(self.design, self._changes(each))
-        raise IndexError(f"there is no point {point}: points count from 1, and {len(self._points)} are finished")
+                return changed(self.design, self._record.changes(each))
+        raise IndexError(f"there is no point {point}: points count from 1, and {len(self._record.points)} are finished")
 
     @cached_property
     def metrics(self) -> dict[str, float]:
-        count = len(self._points)
+        count = len(self._record.points)
         metrics: dict[str, float] = {
             "points": count,
-            "failed_points": sum(bool(p.outcome.problem) for p in self._points),
+            "failed_points": sum(bool(p.outcome.problem) for p in self._record.points),
         }
-        if isinstance(self.study, ToleranceStudy) and self._plan.limits and count:
+        if isinstance(self.study, ToleranceStudy) and self._record.plan.limits and count:
             from scipy.stats import binomtest
 
-            passed = int(self._passed.sum())
+            passed = int(self._record.passed.sum())
             low, high = binomtest(passed, count).proportion_ci(0.95)
             metrics |= {"yield_fraction": passed / count, "yield_low_fraction": low, "yield_high_fraction": high}
-        if self._best is not None:
-            metrics["best_point"] = self._best.number
+        if self._record.best is not None:
+            metrics["best_point"] = self._record.best.number
         return metrics
 
     @cached_property
     def tables(self) -> dict[str, Table]:
         """`points` has the fields in SI units and every figure. A column of several rows gives `min.` and `max.`."""
-        table: dict[str, Any] = {"point": np.array([point.number for point in self._points], int)}
-        for variable, values in zip(self._plan.variables, self._values.T, strict=True):
+        table: dict[str, Any] = {"point": np.array([point.number for point in self._record.points], int)}
+        for variable, values in zip(self._record.plan.variables, self._record.values.T, strict=True):
             table[variable.column] = values.astype(int) if variable.whole else values * variable.size(variable.unit)
         if isinstance(self.study, Optimisation):
-            table["score"] = np.array([score(self.study.goals, point.outcome) for point in self._points])
-        if self._plan.limits:
-            table["passed"] = self._passed
-        for name in self._figures:
-            low, high = self._spans(name)
+            table["score"] = np.array([score(self.study.goals, point.outcome) for point in self._record.points])
+        if self._record.plan.limits:
+            table["passed"] = self._record.passed
+        for name in self._record.figures:
+            low, high = self._record.spans(name)
             is_single = np.array_equal(low, high, equal_nan=True)
             table |= {name: low} if is_single else {f"min.{name}": low, f"max.{name}": high}
-        table["warnings"] = np.array([len(point.outcome.warnings) for point in self._points], int)
-        table["problem"] = np.array([point.outcome.problem for point in self._points], object)
+        table["warnings"] = np.array([len(point.outcome.warnings) for point in self._record.points], int)
+        table["problem"] = np.array([point.outcome.problem for point in self._record.points], object)
         return {"points": table}
 
     @cached_property
     def warnings(self) -> tuple[Notice, ...]:
-        outcomes, texts = [point.outcome for point in self._points], list(self._remarks)
+        outcomes, texts = [point.outcome for point in self._record.points], list(self._remarks)
         if not self.finished:
             most = "at most " if isinstance(self.study, Optimisation) else ""
-            texts.append(f"It is unfinished: {len(outcomes):,} of {most}{self._plan.total:,} points are done.")
-        unknown = (unknown_figure(name, outcomes) for name in self._plan.figures)
+            texts.append(f"It is unfinished: {len(outcomes):,} of {most}{self._record.plan.total:,} points are done.")
+        unknown = (unknown_figure(name, outcomes) for name in self._record.plan.figures)
         texts += [f"N{reason[1:]}{'' if reason.endswith('?') else '.'}" for reason in unknown if reason]
-        if isinstance(self.study, ToleranceStudy) and not self._plan.limits:
+        if isinstance(self.study, ToleranceStudy) and not self._record.plan.limits:
             texts.append("There is no yield, because neither the study nor its design has limits.")
-        if self._best is not None and self.finished:
-            texts += self._doubts_of_best(self._best)
+        if self._record.best is not None and self.finished:
+            texts += self._doubts_of_best(self._record.best)
         texts += self._grouped(
             "could not be solved", [[outcome.problem] * bool(outcome.problem) for outcome in outcomes]
         )
@@ -110,41 +107,19 @@ class StudyResult:
             "warnings": [notice.text for notice in self.warnings],
             "metrics": self.metrics,
             "tables": plain_tables(self.tables),
-            **({"best": self._changes(self._best)} if self._best else {}),
+            **({"best": self._record.changes(self._record.best)} if self._record.best else {}),
         }
 
     def __repr__(self) -> str:
         return f"StudyResult({self.study.name!r}, metrics={self.metrics})"
 
-    @cached_property
-    def _best(self) -> Point | None:
-        return best_of(self._plan, self._points) if isinstance(self.study, Optimisation) else None
-
-    @cached_property
-    def _values(self) -> Reals:
-        return np.array([point.values for point in self._points], float).reshape(-1, len(self._plan.variables))
-
-    @cached_property
-    def _passed(self) -> Any:
-        return np.array([point.outcome.meets(self._plan.limits) for point in self._points], bool)
-
-    @cached_property
-    def _figures(self) -> list[str]:
-        """All that any point has, with those that the study names first."""
-        found = dict.fromkeys(name for point in self._points for name in point.outcome.figures)
-        return list(dict.fromkeys([*(name for name in self._plan.figures if name in found), *found]))
-
-    def _changes(self, point: Point) -> Changes:
-        return changes_for(self._plan.variables, point.values)
-
-    def _spans(self, figure: str) -> Reals:
-        """The figure's lowest and highest value at each point: (2, points)."""
-        spans = [point.outcome.figures.get(figure, (math.nan, math.nan)) for point in self._points]
-        return np.array(spans, float).reshape(-1, 2).T
-
     def _doubts_of_best(self, best: Point) -> list[str]:
-        texts = [] if best.outcome.meets(self._plan.limits) else ["No point meets the limits. The best is the nearest."]
-        bounds = zip(self._plan.variables, best.values, self._plan.ranges, strict=True)
+        texts = (
+            []
+            if best.outcome.meets(self._record.plan.limits)
+            else ["No point meets the limits. The best is the nearest."]
+        )
+        bounds = zip(self._record.plan.variables, best.values, self._record.plan.ranges, strict=True)
         if ends := [
             each.title for each, value, (low, high) in bounds if min(value - low, high - value) < 1e-3 * (high - low)
         ]:
@@ -154,7 +129,7 @@ class StudyResult:
     def _grouped(self, what: str, texts: list[list[str]]) -> list[str]:
         """One line for each message, whatever its numbers."""
         groups: dict[str, dict[int, str]] = collections.defaultdict(dict)
-        for point, own in zip(self._points, texts, strict=True):
+        for point, own in zip(self._record.points, texts, strict=True):
             for text in own:
                 groups[re.sub(r"[-−+]?\d[\d.,e+-]*", "", text)].setdefault(point.number, text)
         lines = []
@@ -167,3 +142,8 @@ class StudyResult:
         if (more := len(lines) - _MOST_KINDS_OF_WARNING) > 1:
             lines[_MOST_KINDS_OF_WARNING:] = [f"Points {what} for {more} further reasons."]
         return lines
+
+
+def record_of(result: StudyResult) -> Record:
+    """For the plots and the window. It is not a member, so that it stays out of the public interface."""
+    return result._record

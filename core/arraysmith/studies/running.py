@@ -10,6 +10,7 @@ from arraysmith.studies.bench import Bench, Unsolved
 from arraysmith.studies.journal import Journal
 from arraysmith.studies.optimising import Search
 from arraysmith.studies.plans import plan_of
+from arraysmith.studies.record import Record
 from arraysmith.studies.result import StudyResult
 from arraysmith.studies.variables import at_key
 
@@ -41,7 +42,7 @@ def _place_of(design: Design, name: str | None) -> int:
     names = [study.name for study in design.studies]
     if name in names or (name is None and len(names) == 1):
         return 0 if name is None else names.index(name)
-    problem = "name the study to run" if name is None and names else f"there is no study {name or 'to run'!r}"
+    problem = "name the study to run" if name is None else f"there is no study {name!r}"
     raise InputError(f"{problem}. The design has {', '.join(map(repr, names)) or 'none'}", key="studies")
 
 
@@ -54,7 +55,7 @@ def _run(design: Design, place: int, progress: Progress, interim: Interim | None
 
     def result(count: int, finished: bool) -> StudyResult:
         points = tuple(sorted(bench.points[:count], key=lambda point: point.number))
-        return StudyResult(design, finished, plan, points, tuple(filter(None, [*remarks, journal.problem])))
+        return StudyResult(design, finished, Record(plan, points), tuple(filter(None, [*remarks, journal.problem])))
 
     def advanced() -> None:
         assert interim is not None

@@ -16,7 +16,8 @@ from arraysmith.model.studies import Optimisation
 from arraysmith.present import study_text, wording
 from arraysmith.present.palette import LIGHT, Palette
 from arraysmith.present.study_plots import StudyPlot, study_plots
-from arraysmith.studies.result import StudyResult
+from arraysmith.studies.record import Record
+from arraysmith.studies.result import record_of
 from arraysmith.studies.suggestions import next_variable, row_for
 from arraysmith.studies.variables import variables
 from arraysmith_gui.document import Document
@@ -40,7 +41,7 @@ class StudyView(QWidget):
         super().__init__()
         self._document, self._design_result, self._palette = document, design_result, LIGHT
         self._subject: tuple[int | None, str, str] | None = None
-        self._result: StudyResult | None = None
+        self._record: Record | None = None
         self._drawn: list[StudyPlot] = []
         self._pressed_at = np.zeros(2)
         self.editors: dict[str, TableEditor] = {}
@@ -97,9 +98,9 @@ class StudyView(QWidget):
         self._banner.setVisible(result is not None and not finding.fresh)
         advice = "Solving the first point…" if running else "Set the tables below, then press Run (F5)."
         self._hint.setText("Put right what is shown in red, at the top right." if finding.problem else advice)
-        if result is not self._result or not self.figure.count():
-            self._result = result
-            figures = study_text.all_figures(result) if result else []
+        if (record := record_of(result) if result else None) is not self._record or not self.figure.count():
+            self._record = record
+            figures = study_text.all_figures(record) if record else []
             self.figure.offer([(wording.figure_title(name), name) for name in figures])
             self._plot_label.setVisible(len(figures) > 1)
             self._draw()
@@ -135,26 +136,25 @@ class StudyView(QWidget):
         return row_for(variable, kind) if variable else {}
 
     def _draw(self) -> None:
-        result, figure = self._result, self.figure.currentData()
-        self._drawn = study_plots(result, figure) if result and figure else []
+        record, figure = self._record, self.figure.currentData()
+        self._drawn = study_plots(record, figure) if record and figure else []
         self.plot.show_plots([each.plot for each in self._drawn], self._palette)
         self._above.setCurrentWidget(self.plot if self._drawn else self._hint)
-        if result is None:
+        if record is None:
             self.points.show_rows(["Points appear here as they are solved."], 0, lambda _: [])
             return
         if not self._drawn:
             self._hint.setText("No point could be solved. The warnings on the right say why.")
-        figures = list(dict.fromkeys(filter(None, [*study_text.main_figures(result), figure])))
-        points = result._points
+        figures = list(dict.fromkeys(filter(None, [*study_text.main_figures(record), figure])))
         self.points.show_rows(
-            study_text.point_headings(result, figures),
-            len(points),
-            lambda at: study_text.point_cells(result, figures, points[at]),
+            study_text.point_headings(record, figures),
+            len(record.points),
+            lambda at: study_text.point_cells(record, figures, record.points[at]),
         )
 
     def _open_row(self, index: QModelIndex) -> None:
-        if self._result is not None:
-            self.point_chosen.emit(self._result._points[index.row()].number)
+        if self._record is not None:
+            self.point_chosen.emit(self._record.points[index.row()].number)
 
     def _pressed(self, event: Any) -> None:
         self._pressed_at = np.array([event.x, event.y])
