@@ -13,6 +13,7 @@ from matplotlib.patches import Circle
 from matplotlib.ticker import AutoLocator, MaxNLocator, MultipleLocator
 from matplotlib.transforms import Bbox
 
+from arraysmith.model.constants import Reals
 from arraysmith.model.plots import Axis, Curve, Limits, LinePlot, MapPlot, Plot, SmithPlot
 from arraysmith.present.palette import COLOUR_MAPS, LIGHT, Palette
 
@@ -214,12 +215,30 @@ def _polar(axes: Any, plot: LinePlot, palette: Palette) -> None:
     axes.set_thetalim(np.radians(first), np.radians(last))
     axes.set_thetagrids(ticks, [f"{tick:.0f}°".replace("-", "−") for tick in ticks])
     rings = np.arange(high, low, -10 * np.ceil((high - low) / 50) if high - low >= 20 else (low - high) / 4)[::-1]
-    axes.set_rgrids(rings, [f"{ring:.3g}".replace("-", "−") for ring in rings], angle=-105 if first < 0 else 195)
+    axes.set_rgrids(rings, [f"{ring:.3g}".replace("-", "−") for ring in rings])
     axes.set_rlim(low, high)
+    if whole:
+        _label_rings(axes, plot, rings, ticks + 15, palette)
     axes.tick_params(axis="x", pad=0)
     axes.grid(color=palette.line, linewidth=0.6)
     axes.title.set_text(f"{plot.title}, {plot.y.unit}".rstrip(", "))
     _legend(axes, palette, beside=True)
+
+
+def _label_rings(axes: Any, plot: LinePlot, rings: Reals, spokes: Reals, palette: Palette) -> None:
+    """Along the spoke where the curves are lowest, and over them where they reach that far."""
+
+    def height(spoke: float) -> float:
+        near = [curve.y[np.abs((curve.x - spoke + 180) % 360 - 180) < 12] for curve in plot.curves]
+        return float(np.nanmax(np.concatenate([rings[:1] - 3, *near])))
+
+    upright = spokes[np.abs(np.cos(np.radians(spokes + 90 * (plot.polar == "from-right")))) > 0.5]  # room for digits
+    spoke = np.radians(min(upright, key=lambda spoke: round(height(spoke) / 3)))
+    look = {"fontsize": _FONT_SIZE - 1, "color": palette.muted, "ha": "center", "va": "center"}
+    backing = {"facecolor": palette.surface, "edgecolor": "none", "alpha": 0.85, "pad": 0.6}
+    axes.tick_params(axis="y", labelleft=False)
+    for ring in rings:
+        axes.text(spoke, ring, f"{ring:.3g}".replace("-", "−"), bbox=backing, in_layout=False, **look)
 
 
 def _enlarge_half_disc(axes: Axes, place: int, count: int, palette: Palette) -> None:
