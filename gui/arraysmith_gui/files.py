@@ -10,6 +10,7 @@ from typing import Any
 from PySide6.QtCore import QObject, QSettings, Signal
 from PySide6.QtWidgets import QWidget
 
+from arraysmith.formats.files import LARGEST_FILE
 from arraysmith.model.errors import InputError
 from arraysmith.model.progress import Progress
 from arraysmith.project.file import PROJECT_SUFFIX, Project, is_project_file, load, save
@@ -59,12 +60,18 @@ class Files(QObject):
             self.open(path)
 
     def open(self, path: Path) -> None:
-        def opened(project: Project) -> None:
-            if self.may_discard():
-                # The answer may have saved to this very file.
-                self.adopt(load(path) if self._document.path == path.resolve() else project, path)
+        def opened(read: tuple[str | None, Project]) -> None:
+            if not self.may_discard():
+                return
+            if _digest(path) == read[0]:
+                self.adopt(read[1], path)
+                return
+            try:  # it changed while the question was open, perhaps by the answer to save
+                self.adopt(load(path), path)
+            except InputError as error:
+                self._show_error(error)
 
-        self.reading_lane.submit(lambda progress: load(path), opened, self._show_error)
+        self.reading_lane.submit(lambda progress: (_digest(path), load(path)), opened, self._show_error)
 
     def adopt(self, project: Project, source: Path, selected: int = 0) -> None:
         source = source.resolve()
@@ -135,7 +142,10 @@ class Files(QObject):
 
 
 def _digest(path: Path | None) -> str | None:
+    if path is None:
+        return None
     try:
-        return hashlib.sha256(path.read_bytes()).hexdigest() if path else None
+        with path.open("rb") as file:
+            return hashlib.sha256(file.read(LARGEST_FILE)).hexdigest()
     except OSError:
         return None

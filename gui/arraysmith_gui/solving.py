@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 
 from arraysmith.model.design import Design
 from arraysmith.model.errors import InputError, Notice
+from arraysmith.model.links import LinkedFile
 from arraysmith.model.progress import Progress, portion
 from arraysmith.model.result import Result
 from arraysmith.model.scene import Preview, Scene
@@ -33,10 +34,19 @@ class Standing:
     result: Result | None = None
     problem: Notice | None = None
     stopped: bool = False
+    outdated: bool = False
+    """Whether a linked file has changed since the result was made."""
 
     @property
     def fresh(self) -> bool:
-        return self.result is not None and (self.result.design is self.design or self.result.design == self.design)
+        if self.result is None or self.outdated:
+            return False
+        return self.result.design is self.design or self.result.design == self.design
+
+    @property
+    def designs(self) -> list[Design]:
+        """As it stands, and as its result has it, to which an undo may lead back."""
+        return [self.design, *([self.result.design] if self.result else [])]
 
     @property
     def scene(self) -> Scene | None:
@@ -166,8 +176,15 @@ class Solver(QObject):
 
     def _show_interim(self, interim: object, result: Result) -> None:
         if interim is self._interim and self.lane.busy and self._solving is not None:
-            self._solving.result = _relabelled(result, self._solving.design)
+            self._solving.result, self._solving.outdated = _relabelled(result, self._solving.design), False
             self.changed.emit()
+
+    def follow_files(self, changed: set[LinkedFile]) -> None:
+        for standing in self.standings.values():
+            if any(design.solver_files() & changed for design in standing.designs):
+                standing.outdated = True
+                self._start_over(standing)
+        self._follow_document()
 
     def _follow_document(self) -> None:
         earlier, self.standings = self.standings, {}
@@ -176,13 +193,12 @@ class Solver(QObject):
             if number in earlier and standing.design == design:
                 continue
             if not standing.design.solves_as(design):
-                self._abandon(standing)
-                standing.previewed, standing.problem, standing.stopped = False, None, False
+                self._start_over(standing)
             standing.design = design
             # A copy, a pin, and an edit that no solver reads all keep the result.
-            known = (each.result for each in (standing, *earlier.values()) if each.result is not None)
+            known = (each.result for each in (standing, *earlier.values()) if each.result and not each.outdated)
             if result := next((each for each in known if each.design.solves_as(design)), None):
-                standing.result = _relabelled(result, design)
+                standing.result, standing.outdated = _relabelled(result, design), False
         for number in earlier.keys() - self.standings.keys():
             self._abandon(earlier[number])
         self._overlaid = self._overlaid if self.standings else ([], None)
@@ -193,6 +209,10 @@ class Solver(QObject):
         else:
             self._preview(selected)
         self.changed.emit()
+
+    def _start_over(self, standing: Standing) -> None:
+        self._abandon(standing)
+        standing.previewed, standing.problem, standing.stopped = False, None, False
 
     def _abandon(self, standing: Standing) -> None:
         if standing is self._solving:
@@ -228,7 +248,7 @@ class Solver(QObject):
         if result is None:
             standing.stopped = True
         else:
-            standing.result, standing.problem = _relabelled(result, standing.design), None
+            standing.result, standing.problem, standing.outdated = _relabelled(result, standing.design), None, False
         if not self.lane.busy:
             self._interim.latest = None
         self._solve_if_live()

@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 
 from arraysmith.model.design import Design
 from arraysmith.model.errors import InputError, Notice
+from arraysmith.model.links import LinkedFile
 from arraysmith.model.progress import Progress
 from arraysmith.model.studies import Study
 from arraysmith.studies.cluster import cluster
@@ -28,15 +29,17 @@ class Finding:
     result: StudyResult | None = None
     problem: Notice | None = None
     recalled: bool = False
+    outdated: bool = False
+    """Whether a linked file has changed since the result was made."""
 
     @property
     def fresh(self) -> bool:
-        return self.result is not None and self.is_as(self.result.design, self.result.study)
+        return self.result is not None and not self.outdated and self.is_as(self.result.design, self.result.study)
 
     @property
     def is_applied(self) -> bool:
         """Whether the design differs from the one that was optimised only by taking the best point's values."""
-        if self.result is None or self.fresh or "best_point" not in self.result.metrics:
+        if self.result is None or self.fresh or self.outdated or "best_point" not in self.result.metrics:
             return False
         return self.is_as(self.result.design_at(int(self.result.metrics["best_point"])), self.result.study)
 
@@ -78,6 +81,8 @@ class Studies(QObject):
             with cluster(scheduler):
                 return _ready_to_show(run_study(design, name, progress=progress, interim=relay, restart=restart))
 
+        if finding.outdated:
+            finding.result, finding.outdated = None, False
         self._running, finding.problem = finding, None
         self.lane.submit(work, functools.partial(self._ran, finding), functools.partial(self._failed, finding))
         self.changed.emit()
@@ -89,6 +94,13 @@ class Studies(QObject):
         self._relay = self._new_relay()
         self.lane.cancel()
         self.changed.emit()
+
+    def follow_files(self, changed: set[LinkedFile]) -> None:
+        """A study that is running ends by itself, with an error that names the file."""
+        for finding in (each for own in self.findings.values() for each in own):
+            if finding.design.solver_files() & changed:
+                finding.outdated, finding.recalled = True, False
+        self._follow_document()
 
     def _new_relay(self) -> Relay[StudyResult]:
         return Relay(lambda relay, result: self._advanced.emit(relay, _ready_to_show(result)), _INTERIM_SECONDS)
@@ -136,7 +148,7 @@ class Studies(QObject):
         if isinstance(outcome, InputError):
             finding.problem = Notice(outcome.reason, outcome.key)
         elif outcome.metrics["points"] and not self.is_running(finding) and not finding.fresh:
-            finding.result = outcome
+            finding.result, finding.outdated = outcome, False
         self._recall_next()
         self.changed.emit()
 

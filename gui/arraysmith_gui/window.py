@@ -7,6 +7,7 @@ from PySide6.QtCore import QSettings, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
+from arraysmith.model.links import LinkedFile
 from arraysmith_gui import dialogs
 from arraysmith_gui.commands import Commands, new_design_menu
 from arraysmith_gui.document import Document
@@ -18,6 +19,7 @@ from arraysmith_gui.studying import Studies
 from arraysmith_gui.theme import apply_theme, logo, palette_named
 from arraysmith_gui.views.start import StartPage
 from arraysmith_gui.views.status import StatusBar
+from arraysmith_gui.watching import LinkWatcher
 from arraysmith_gui.workers import GarbageCollector, Lane
 from arraysmith_gui.workspace import Workspace
 
@@ -38,6 +40,7 @@ class MainWindow(QMainWindow):
         self.files = Files(self, self.document, settings)
         self.solver.scheduler = str(settings.value("scheduler", ""))
         self.studies = Studies(self.document, lambda: self.solver.scheduler, self)
+        self._links = LinkWatcher(self)
         self.recovery = Recovery(self, self.document, self.files)
         self.workspace = Workspace(self.document, self.solver, self.studies)
         new_menu = new_design_menu(self)
@@ -55,6 +58,8 @@ class MainWindow(QMainWindow):
 
         self.document.changed.connect(self._follow_document)
         self.document.history.cleanChanged.connect(self._follow_history)
+        self.solver.changed.connect(self._watch_links)
+        self._links.changed.connect(self._follow_links)
         self.start_page.file_chosen.connect(self.files.open)
         self.start_page.open_requested.connect(self.files.choose_and_open)
         self.files.opened.connect(self.workspace.show_main_page)
@@ -159,6 +164,14 @@ class MainWindow(QMainWindow):
         named = has_design or not self.document.history.isClean()
         self.setWindowTitle(f"{self.document.title}[*] – Arraysmith" if named else "Arraysmith[*]")
         self.status.message.clear()
+
+    def _watch_links(self) -> None:
+        self._links.follow(design for standing in self.solver.standings.values() for design in standing.designs)
+
+    def _follow_links(self, changed: set[LinkedFile]) -> None:
+        self.solver.follow_files(changed)
+        self.studies.follow_files(changed)
+        self.status.message.setText(f"Changed on disk: {', '.join(sorted(link.path.name for link in changed))}")
 
     def _follow_history(self, clean: bool) -> None:
         self.setWindowModified(not clean)

@@ -201,7 +201,8 @@ class Workspace(QWidget):
         rows, verdicts = (figure_rows(result.metrics, result.tables), result.verdicts) if result else ([], [])
         self.figures.show_state(rows, verdicts, stale, standing.problem, warnings + self._solver.missing_pins, advice)
         self.form.show_problem(standing.problem)
-        self.banner.setText(f"Stale: the design has changed since these results. {advice}")
+        cause = "a linked file" if standing.outdated else "the design"
+        self.banner.setText(f"Stale: {cause} has changed since these results. {advice}")
         self.banner.setVisible(stale)
         subject, summary = self._document.selected, standing.preview.summary if standing.preview else ""
         if subject != self.viewport.subject or result is None or not about_to_change:

@@ -268,3 +268,18 @@ def test_the_command_prints_exports_applies_and_reports(tmp_path, capsys):
     text = " ".join(page.extract_text() for page in PdfReader(tmp_path / "a.pdf").pages)
     assert f"Study: {name}" in text
     assert "at the start" in text
+
+
+def test_a_linked_file_that_changes_ends_the_study_and_leaves_no_wrong_point_behind(tmp_path):
+    (sites := tmp_path / "sites.csv").write_text(two := "x,y,z\n0,0,0\n0.15,0,0\n")
+    study = {"type": "sweep", "fields": [{"key": "steer.theta", "start": 0, "stop": 20, "points": 3}]}
+    design = arraysmith.design(kind="custom", frequency=1e9, layout={"type": "table", "file": sites}, studies=[study])
+
+    def lengthen(so_far):
+        if so_far().metrics["points"] == 1:
+            sites.write_text(f"{two}0.3,0,0\n")
+
+    with pytest.raises(InputError, match=r"sites\.csv: was changed during the study"):
+        run_study(design, interim=lengthen)
+    sites.write_text(two)
+    assert run_study(design).tables["points"]["elements"].tolist() == [2, 2, 2]

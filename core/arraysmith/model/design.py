@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from arraysmith.model.constants import SPEED_OF_LIGHT
 from arraysmith.model.links import LinkedFile
 from arraysmith.model.quantities import Length, format_quantity
-from arraysmith.model.schema import value_at, with_each
+from arraysmith.model.schema import linked_files, value_at, with_each
 from arraysmith.model.settings import (
     HIGHEST_FREQUENCY,
     LOWEST_FREQUENCY,
@@ -97,6 +97,10 @@ class Design(Model):
     def as_solved(self) -> Self:
         """Without what no solver reads."""
         return self.model_copy(update={key: Design.model_fields[key].default for key in ("name", *REVIEW_KEYS)})
+
+    def solver_files(self) -> set[LinkedFile]:
+        """The linked files on which its result depends."""
+        return set(linked_files(self.as_solved()))
 
     def at_frequency(self, hertz: float) -> Self:
         """The same hardware at another frequency: lengths in wavelengths keep their size in metres."""

@@ -46,6 +46,14 @@ class LinkedFile:
                 return Path(os.path.relpath(self.path, folder.resolve())).as_posix()
         return self.path.as_posix()
 
+    def stamp(self) -> tuple[int, int] | None:
+        """It differs once the file has been written again. None for a file that is not there."""
+        try:
+            status = self.path.stat()
+        except OSError:
+            return None
+        return status.st_mtime_ns, status.st_size
+
     def __str__(self) -> str:
         return str(self.path)
 

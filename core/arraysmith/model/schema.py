@@ -3,7 +3,7 @@
 import functools
 import types
 import typing
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
@@ -159,6 +159,17 @@ def value_at(model: BaseModel, key: str) -> Any:
         else:
             value = getattr(value, step, None)
     return value
+
+
+def linked_files(model: BaseModel) -> Iterator[LinkedFile]:
+    for setting in settings_of(type(model)):
+        value = getattr(model, setting.name)
+        if isinstance(value, LinkedFile):
+            yield value
+        elif isinstance(value, BaseModel):
+            yield from linked_files(value)
+        elif value and setting.model is not None and any(each.form == "file" for each in settings_of(setting.model)):
+            yield from (link for row in value for link in linked_files(row))
 
 
 def with_each(value: Any, kind: type, change: Callable[[Any], Any]) -> Any:

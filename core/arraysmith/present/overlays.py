@@ -40,7 +40,7 @@ def overlay_patterns(design: Design, pinned: Sequence[Result] = ()) -> tuple[lis
 
 def _chosen(overlay: Overlay, frequency: float) -> PatternFile:
     path = overlay.file.path
-    sets = _read(path, path.stat().st_mtime_ns if path.is_file() else 0)
+    sets = _read(path, overlay.file.stamp())
     if overlay.set is None:
         return min(sets, key=lambda each: abs((each.frequency or frequency) - frequency))
     if overlay.set > len(sets):
@@ -49,5 +49,5 @@ def _chosen(overlay: Overlay, frequency: float) -> PatternFile:
 
 
 @functools.lru_cache(maxsize=8)
-def _read(path: Path, changed_at: int) -> list[PatternFile]:
+def _read(path: Path, stamp: object) -> list[PatternFile]:
     return read_patterns(path)

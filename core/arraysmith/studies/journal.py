@@ -9,6 +9,7 @@ from typing import Literal
 
 from arraysmith.formats.files import state_folder
 from arraysmith.model.design import Design
+from arraysmith.model.errors import InputError
 from arraysmith.studies.parcel import pack
 from arraysmith.studies.points import Outcome, Request
 from arraysmith.version import source_digest
@@ -24,6 +25,7 @@ class Journal:
         """`use` says which earlier points count. A failure may have been the machine's, so a new run tries again."""
         self.problem = ""
         """Why points cannot be kept."""
+        self._stamps = {link: link.stamp() for link in design.solver_files()}
         name = hashlib.sha256((_program() + pack(design).digest).encode()).hexdigest()[:32]
         self._path = state_folder() / "studies" / f"{name}.jsonl"
         self._outcomes: dict[str, Outcome] = {}
@@ -46,6 +48,10 @@ class Journal:
         return self._outcomes.get(_key(request))
 
     def keep(self, request: Request, outcome: Outcome) -> None:
+        for link in (link for link, stamp in self._stamps.items() if link.stamp() != stamp):
+            raise InputError(
+                "was changed during the study, whose points would not match. Run it again", place=str(link)
+            )
         is_complete = not request.needs_sweep and all(name in outcome.figures for name in request.figures)
         key = _key(Request(request.changes, ()) if is_complete and not outcome.problem else request)
         self._outcomes[key] = outcome

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QCheckBox, QWidget
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QCheckBox, QStackedWidget, QWidget
 
 from arraysmith.model.errors import InputError
 from arraysmith.model.schema import settings_of
@@ -13,7 +14,9 @@ from arraysmith.present.pattern_views import AXIAL_RATIO, POLARISATIONS
 from arraysmith_gui.forms.field import Field
 from arraysmith_gui.views.canvas import PlotView
 from arraysmith_gui.views.patterns import Patterns
-from arraysmith_gui.widgets import Choice, column, row, sentence, text_label
+from arraysmith_gui.widgets import Choice, column, hint_label, row, sentence, text_label
+
+_PATIENCE_MS = 500
 
 
 class _Direction(Model):
@@ -46,7 +49,14 @@ class CutsView(QWidget):
             field.setAccessibleName(angle.label)
             field.entered.connect(lambda value, name=angle.name: self._aim(name, value))
             controls += [text_label(angle.label), field]
-        self.setLayout(column(row(*controls, margin=4), self.plot))
+        self.waiting, self._pages = hint_label("Working out the pattern…"), QStackedWidget()
+        self._pages.addWidget(self.waiting)
+        self._pages.addWidget(self.plot)
+        self.setLayout(column(row(*controls, margin=4), self._pages))
+        # The last cuts stay for a moment, so that live steering does not flicker, but not beside newer figures.
+        self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
+        self._patience.timeout.connect(self._wait)
+        patterns.lane.busy_changed.connect(lambda busy: self._patience.start() if busy else self._patience.stop())
         patterns.changed.connect(self._refresh)
 
     def set_palette(self, palette: Palette) -> None:
@@ -75,8 +85,14 @@ class CutsView(QWidget):
             )
         )
 
+    def _wait(self) -> None:
+        self._pages.setCurrentWidget(self.waiting)
+        for field in self.angles.values() if self.at_peak.isChecked() else ():
+            field.show_text("")
+
     def _refresh(self) -> None:
         shown = self._patterns.shown
+        self._pages.setCurrentWidget(self.plot if shown else self.waiting)
         self.plot.show_plots(shown.views.cuts if shown else (), self._palette)
         if shown is not None:
             if self.at_peak.isChecked():
