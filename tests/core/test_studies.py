@@ -283,3 +283,11 @@ def test_a_linked_file_that_changes_ends_the_study_and_leaves_no_wrong_point_beh
         run_study(design, interim=lengthen)
     sites.write_text(two)
     assert run_study(design).tables["points"]["elements"].tolist() == [2, 2, 2]
+
+
+def test_a_warning_of_every_point_is_said_once_and_as_it_is():
+    study = {"type": "sweep", "fields": [{"key": "steer.theta", "start": 0, "stop": 5, "points": 2}]}
+    design = arraysmith.design(kind="custom", frequency=1e9, studies=[study])
+    own = [notice.text for notice in arraysmith.solve(design).warnings]
+    assert own
+    assert [notice.text for notice in run_study(design).warnings] == own

@@ -77,7 +77,7 @@ def zoom_axes(axes: Axes, x: Limits, y: Limits) -> None:
     axes.set(xlim=x, ylim=y)
     for axis in (axes.xaxis, axes.yaxis):
         if isinstance(axis.get_major_locator(), MultipleLocator):
-            axis.set_major_locator(AutoLocator())
+            axis.set_major_locator(_RoomyLocator() if axis is axes.xaxis else AutoLocator())
 
 
 @functools.cache
@@ -92,6 +92,17 @@ def _style(axes: Axes, palette: Palette) -> None:
     axes.tick_params(which="both", colors=palette.muted, labelsize=_FONT_SIZE - 0.5, length=2)
     for spine in axes.spines.values():
         spine.set_color(palette.line)
+
+
+class _RoomyLocator(AutoLocator):
+    """Fewer ticks along x where a narrow range makes their labels long."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        axis: Any = self.axis
+        letters = np.log10(max(abs(vmin), abs(vmax), 1e-300) / (abs(vmax - vmin) or 1)) + 6
+        room = axis.get_tick_space() * 5 / max(letters, 5)  # matplotlib allows for five letters
+        self.set_params(nbins=int(np.clip(room, 2, 9)))
+        return super().tick_values(vmin, vmax)
 
 
 def _label_axes(axes: Axes, plot: LinePlot | MapPlot, palette: Palette) -> None:
@@ -109,6 +120,8 @@ def _label_axes(axes: Axes, plot: LinePlot | MapPlot, palette: Palette) -> None:
             axis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
         elif described.unit == "°" and described.limits and (span := abs(np.diff(described.limits)[0])) >= 90:
             axis.set_major_locator(MultipleLocator(60 if span > 180 else 30))
+        elif axis is axes.xaxis:
+            axis.set_major_locator(_RoomyLocator())
 
 
 def _legend(axes: Axes, palette: Palette, beside: bool) -> None:

@@ -89,12 +89,18 @@ class StudyResult:
         texts += [f"N{reason[1:]}{'' if reason.endswith('?') else '.'}" for reason in unknown if reason]
         if isinstance(self.study, ToleranceStudy) and not self._record.plan.limits:
             texts.append("There is no yield, because neither the study nor its design has limits.")
-        if self._record.best is not None and self.finished:
-            texts += self._doubts_of_best(self._record.best)
+        solved = [outcome.warnings for outcome in outcomes if not outcome.problem]
+        everywhere = [text for text in solved[0] if all(text in own for own in solved)] if solved else []
+        if (best := self._record.best) is not None and self.finished:
+            texts += self._doubts_of_best(best)
+            texts += [f"At the best point: {text}" for text in best.outcome.warnings if text not in everywhere]
+        texts += everywhere
         texts += self._grouped(
             "could not be solved", [[outcome.problem] * bool(outcome.problem) for outcome in outcomes]
         )
-        texts += self._grouped("had a warning", [list(outcome.warnings) for outcome in outcomes])
+        texts += self._grouped(
+            "had a warning", [[text for text in each.warnings if text not in everywhere] for each in outcomes]
+        )
         return tuple(map(Notice, texts))
 
     def to_dict(self) -> dict[str, Any]:
@@ -124,7 +130,7 @@ class StudyResult:
             each.title for each, value, (low, high) in bounds if min(value - low, high - value) < 1e-3 * (high - low)
         ]:
             texts.append(f"The best point lies on a bound, and wider bounds may do better: {', '.join(ends)}.")
-        return [*texts, *(f"At the best point: {text}" for text in best.outcome.warnings)]
+        return texts
 
     def _grouped(self, what: str, texts: list[list[str]]) -> list[str]:
         """One line for each message, whatever its numbers."""

@@ -14,7 +14,7 @@ from arraysmith.model.verdicts import span_of
 from arraysmith.studies.variables import Variable, rounded, variables
 
 _REACH, _REACH_DEG = 0.1, 30
-_USUAL_FIGURES = ("directivity_dbi", "sidelobe_db", "ports.vswr")
+_USUAL_FIGURES = ("worst_leakage_db", "directivity_dbi", "sidelobe_db", "ports.vswr")
 _BETTER_LOW = re.compile(
     "vswr|reflect|sidelobe|axial_ratio|cross_pol|beamwidth|leakage|ripple|distortion|residual|error|loss|correlation"
 )
@@ -69,7 +69,7 @@ def figures_of(result: Result | None) -> list[str]:
 
 def next_figure(result: Result | None, taken: set[str]) -> str:
     return min(
-        figures_of(result) or _USUAL_FIGURES,
+        figures_of(result) or _USUAL_FIGURES[1:],
         key=lambda name: (name in taken, (*_USUAL_FIGURES, name).index(name)),
     )
 

@@ -46,7 +46,7 @@
   heading(level: level, data.title)
   let count = data.headings.len()
   set text(if count > 12 { 5.6pt } else if count > 8 { 6.3pt } else { 7.5pt })
-  block(breakable: data.rows.len() > 12, table(
+  block(breakable: data.rows.len() > 24, sticky: data.note != "", table(
     columns: count,
     align: right + bottom,
     inset: (x: if count > 12 { 2.5pt } else { 4pt }, y: 3pt),
