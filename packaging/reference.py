@@ -1,4 +1,4 @@
-"""Writes docs/reference.md from the declarations of the designs' fields and the commands' arguments."""
+"""Writes docs/reference.md from the declarations of the designs' fields, the commands and the public functions."""
 
 import argparse
 import inspect
@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
+import arraysmith
 from arraysmith.cli import build_parser
 from arraysmith.model.design import Design
 from arraysmith.model.quantities import format_quantity, with_symbols
@@ -80,6 +81,14 @@ def _commands() -> Iterator[str]:
         yield ""
 
 
+def _functions() -> Iterator[str]:
+    yield "[Projects and scripts](projects.md#python) describes the classes.\n"
+    for name in arraysmith.__all__:
+        if inspect.isfunction(function := getattr(arraysmith, name)):
+            bare = [each.replace(annotation=each.empty) for each in inspect.signature(function).parameters.values()]
+            yield f"### `arraysmith.{name}{inspect.Signature(bare)}`\n\n{inspect.getdoc(function)}\n"
+
+
 def reference() -> str:
     seen: dict[type[BaseModel], str] = {}
     lines = [
@@ -93,7 +102,7 @@ def reference() -> str:
     for kind in KINDS.values():
         lines += [f"## Keys of the kind `{kind.name}`\n", *_tables(kind.design, "", seen, set(Design.model_fields))]
     lines += ["## Keys of `[report]`\n", *_tables(ReportSettings, "", seen, set()), "## Commands\n", *_commands()]
-    return "\n".join(lines)
+    return "\n".join([*lines, "## Python\n", *_functions()])
 
 
 if __name__ == "__main__":
