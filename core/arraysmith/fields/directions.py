@@ -11,7 +11,9 @@ from arraysmith.model.constants import Reals
 
 def radial(theta: ArrayLike, phi: ArrayLike) -> Reals:
     sine = np.sin(theta)
-    return np.stack(np.broadcast_arrays(sine * np.cos(phi), sine * np.sin(phi), np.cos(theta)), axis=-1)
+    vectors = np.empty((*np.broadcast(theta, phi).shape, 3))
+    vectors[..., 0], vectors[..., 1], vectors[..., 2] = sine * np.cos(phi), sine * np.sin(phi), np.cos(theta)
+    return vectors
 
 
 def unit_vectors(directions: Sequence[Any]) -> Reals:
@@ -29,5 +31,5 @@ def phi_hat(phi: ArrayLike) -> Reals:
 
 def angles(vectors: Reals) -> tuple[Reals, Reals]:
     """θ in 0 to π and φ in 0 to 2π of vectors of any length, shaped (..., 3)."""
-    x, y, z = np.moveaxis(vectors, -1, 0)
+    x, y, z = vectors[..., 0], vectors[..., 1], vectors[..., 2]
     return np.arctan2(np.hypot(x, y), z), np.arctan2(y, x) % (2 * np.pi)

@@ -94,55 +94,71 @@ class _Period:
         return np.arange(self.size) - self.size // 2
 
     @property
-    def unwrapped(self) -> Indices:
-        """The nodes from before −π to past π, as places in one period."""
-        return node_numbers(self.nodes / 2, self.width) % self.nodes
+    def margin(self) -> int:
+        """The nodes on each side of 0 that a window can reach, from before −π to past π."""
+        return int(node_numbers(self.nodes / 2, self.width)[-1])
 
-    def divided(self, terms: Complexes, axis: int) -> Complexes:
-        factors = spectrum(2 * np.pi * self.orders / self.nodes, self.width)
-        return terms / factors.reshape(-1, *[1] * (terms.ndim - 1 - axis))
+    @property
+    def places(self) -> Indices:
+        """Of those nodes, in one period that starts at the first of them."""
+        return np.arange(2 * self.margin + 1) % self.nodes
+
+    def factors(self, axis: int, axes: int) -> Complexes:
+        """For each order, what undoes the window and the shift of the first node. Shaped for the grid's `axis`."""
+        shifts = np.exp(-2j * np.pi * (self.orders * self.margin % self.nodes) / self.nodes)
+        factors = shifts / spectrum(2 * np.pi * self.orders / self.nodes, self.width)
+        return factors.reshape(-1, *[1] * (axes - axis))
 
     def window(self, angles: Reals) -> Window:
         turns = angles / (2 * np.pi)
-        return window((turns - np.round(turns)) * self.nodes, len(self.unwrapped), self.width)
+        return window((turns - np.round(turns)) * self.nodes, 2 * self.margin + 1, self.width)
 
 
 def _periods(sizes: Sequence[int], digits: int) -> list[_Period]:
     return [_Period(size, min(2 * math.ceil((digits + 1) / 2), 16)) for size in sizes]
 
 
-def series_at(terms: Complexes, angles: Sequence[Reals], digits: int = 12) -> Complexes:
-    """Σₖ terms[…, k] · exp(+j k · angle): a Fourier series in one or two angles, at scattered places.
+class SeriesTable:
+    """Σₖ terms[…, k] · exp(+j k · angle): a Fourier series in one or two angles, tabulated for scattered places.
 
-    The last axes of `terms` are the orders, which rise from −(size // 2). The result is (…, places).
+    The last `axes` of `terms` are the orders, which rise from −(size // 2).
     """
-    leading, periods = terms.shape[: -len(angles)], _periods(terms.shape[-len(angles) :], digits)
-    grid = np.moveaxis(terms.reshape(-1, *terms.shape[len(leading) :]), 0, -1)
-    for axis, period in enumerate(periods):
-        padded = np.zeros((*grid.shape[:axis], period.nodes, *grid.shape[axis + 1 :]), complex)
-        np.moveaxis(padded, axis, 0)[period.orders] = np.moveaxis(period.divided(grid, axis), axis, 0)
-        grid = scipy.fft.ifft(padded, axis=axis, norm="forward", overwrite_x=True).take(period.unwrapped, axis)
-    sums = np.empty((len(angles[0]), grid.shape[-1]), complex)
 
-    def interpolate(first: int) -> None:
-        task = slice(first, first + _PLACES_A_TASK)
-        sums[task] = gather(grid, [period.window(each[task]) for period, each in zip(periods, angles, strict=True)])
+    def __init__(self, terms: Complexes, axes: int, digits: int = 12) -> None:
+        self._leading, self._periods = terms.shape[:-axes], _periods(terms.shape[-axes:], digits)
+        grid = np.moveaxis(terms.reshape(-1, *terms.shape[-axes:]), 0, -1)
+        for axis, period in reversed(list(enumerate(self._periods))):
+            padded = np.zeros((*grid.shape[:axis], period.nodes, *grid.shape[axis + 1 :]), complex)
+            padded.swapaxes(0, axis)[period.orders] = (grid * period.factors(axis, axes)).swapaxes(0, axis)
+            grid = scipy.fft.ifft(padded, axis=axis, norm="forward", overwrite_x=True).take(period.places, axis)
+        self._grid = grid
 
-    in_parallel(interpolate, range(0, len(sums), _PLACES_A_TASK), lambda share: None)
-    return sums.T.reshape(*leading, len(sums))
+    def __call__(self, angles: Sequence[Reals]) -> Complexes:
+        """Shaped (…, places)."""
+        sums = np.empty((len(angles[0]), self._grid.shape[-1]), complex)
+
+        def interpolate(first: int) -> None:
+            task = slice(first, first + _PLACES_A_TASK)
+            windows = [period.window(each[task]) for period, each in zip(self._periods, angles, strict=True)]
+            sums[task] = gather(self._grid, windows)
+
+        in_parallel(interpolate, range(0, len(sums), _PLACES_A_TASK), lambda share: None)
+        return sums.T.reshape(*self._leading, len(sums))
+
+
+def series_at(terms: Complexes, angles: Sequence[Reals], digits: int = 12) -> Complexes:
+    """A `SeriesTable` that is read once."""
+    return SeriesTable(terms, len(angles), digits)(angles)
 
 
 def series_of(weights: Complexes, angles: Sequence[Reals], sizes: Sequence[int], digits: int = 12) -> Complexes:
     """Σₙ weights[…, n] · exp(−j k · angle[n]) for each order k, as (…, *sizes): the adjoint of `series_at`."""
     periods = _periods(sizes, digits)
     windows = [period.window(each) for period, each in zip(periods, angles, strict=True)]
-    grid = spread(weights.reshape(-1, weights.shape[-1]).T, windows, [len(period.unwrapped) for period in periods])
+    grid = spread(weights.reshape(-1, weights.shape[-1]).T, windows, [2 * period.margin + 1 for period in periods])
     for axis, period in enumerate(periods):
-        rows, places = np.moveaxis(grid, axis, 0), period.unwrapped
-        folded = np.zeros((period.nodes, *rows.shape[1:]), complex)
-        folded[places[: period.nodes]] = rows[: period.nodes]
-        folded[places[period.nodes :]] += rows[period.nodes :]
-        grid = period.divided(
-            np.moveaxis(scipy.fft.fft(folded, axis=0, overwrite_x=True)[period.orders], 0, axis), axis
-        )
+        rows = grid.swapaxes(0, axis)
+        rows[: len(rows) - period.nodes] += rows[period.nodes :]
+        terms = scipy.fft.fft(rows[: period.nodes].swapaxes(0, axis), axis=axis, overwrite_x=True)
+        grid = terms.take(period.orders, axis) * period.factors(axis, len(periods)).conj()
     return np.moveaxis(grid, -1, 0).reshape(*weights.shape[:-1], *sizes)

@@ -6,16 +6,17 @@ FFT takes to and from the points. A field's value at a point is its overlap with
 """
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from arraysmith.model.constants import Complexes, Reals
 from arraysmith.numerics.harmonics import all_orders
-from arraysmith.numerics.nonuniform import series_at, series_of
+from arraysmith.numerics.nonuniform import SeriesTable, series_of
 from arraysmith.numerics.wigner import overlap_terms, profiles_of, sum_of_copies
 
-_FEW_POINTS = 500  # for which a direct sum beats a transform
+_DIGITS = 15  # so that a ring-shaped beam is level to rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +31,14 @@ class Series:
 
     def __call__(self, theta: Reals, phi: Reals) -> Complexes:
         """Its values at flat arrays of angles, shaped (..., points)."""
-        if len(theta) <= _FEW_POINTS:
-            return ((self._waves(phi) @ self.terms) * self._waves(theta)).sum(axis=-1)
         if (columns := _grid_columns(theta, phi)) is None:
-            return series_at(self.terms, (phi, theta))
+            return self._table((phi, theta))
         rings = self._waves(theta[::columns]) @ self.terms.swapaxes(-1, -2)
         return (rings @ self._waves(phi[:columns]).T).reshape(*self.terms.shape[:-2], -1)
+
+    @functools.cached_property
+    def _table(self) -> SeriesTable:
+        return SeriesTable(self.terms, 2, _DIGITS)
 
     def _waves(self, angles: Reals) -> Complexes:
         waves = np.empty((len(angles), 2 * self.degree + 1), complex)
@@ -45,7 +48,7 @@ class Series:
 
 def _grid_columns(theta: Reals, phi: Reals) -> int | None:
     """The points in a row, if they form a grid of θ by φ, as those of surveys, maps and tables do."""
-    columns = int(np.argmax(theta != theta[0]))
+    columns = int(np.argmax(theta != theta[0])) if len(theta) else 0
     if not 8 <= columns <= 8192 or len(theta) % columns:
         return None
     down, around = theta.reshape(-1, columns), phi.reshape(-1, columns)
@@ -81,14 +84,7 @@ def _axial_profiles(degree: int, spin: int) -> Complexes:
 
 def tangent_probes(degree: int) -> Complexes:
     """Ψ* and Φ* at the north pole, indexed [along x or y, Ψ or Φ]."""
-    return _from_spins(axial_probe(degree, 1), axial_probe(degree, -1))
-
-
-def _tangent_profiles(degree: int) -> Complexes:
-    return _from_spins(_axial_profiles(degree, 1), _axial_profiles(degree, -1))
-
-
-def _from_spins(up: Complexes, down: Complexes) -> Complexes:
+    up, down = axial_probe(degree, 1), axial_probe(degree, -1)
     along_x, along_y = (down - up) / 2, 0.5j * (down + up)
     return np.array([[along_x, -along_y], [along_y, along_x]])
 
@@ -103,13 +99,17 @@ def scalar_projections(theta: Reals, phi: Reals, weights: Complexes, degree: int
     return sum_of_copies(_axial_profiles(degree, 0), terms_at(theta, phi, weights, degree))
 
 
+def _by_spin(each: Callable[[Complexes, int], Complexes], first: Complexes, second: Complexes) -> Complexes:
+    """A transform of a vector field, as one of each of its two circular parts."""
+    up, down = each((1j * second - first) / 2, 1), each((1j * second + first) / 2, -1)
+    return np.array([up + down, 1j * (up - down)])
+
+
 def vector_series(coefficients: Complexes) -> Series:
     """Σ coefficients · (Ψ, Φ)."""
-    probes = _tangent_profiles(coefficients.shape[1] - 1)
-    return Series(np.array([overlap_terms(probe, coefficients) for probe in probes]))
+    return Series(_by_spin(lambda part, spin: scalar_series(part, spin).terms, *coefficients))
 
 
 def vector_projections(terms: Complexes) -> Complexes:
     """Σ Ψ* · v and Σ Φ* · v over some points, from the `terms_at` them of v's θ and φ components."""
-    along_theta, along_phi = _tangent_profiles(terms.shape[-1] // 2)
-    return sum_of_copies(along_theta, terms[0]) + sum_of_copies(along_phi, terms[1])
+    return _by_spin(lambda part, spin: sum_of_copies(_axial_profiles(len(part) // 2, spin), part), *terms)

@@ -23,7 +23,7 @@ def quarter_turns(degree: int) -> Complexes:
 
 
 def _batch(values: Complexes) -> Complexes:
-    return np.array(values.reshape(-1, *values.shape[-2:]), complex, order="C")
+    return np.ascontiguousarray(values.reshape(-1, *values.shape[-2:]), complex)
 
 
 def profiles_of(coefficients: Complexes) -> Complexes:
@@ -40,7 +40,8 @@ def rotated(coefficients: Complexes, theta: float, phi: float) -> Complexes:
 
 def sum_of_copies(profiles: Complexes, terms: Complexes) -> Complexes:
     """The coefficients of Σₙ wₙ · (a function turned to θₙ and φₙ), from the terms Σₙ wₙ e^(−jmφₙ) e^(−jkθₙ)."""
-    sums = _analyse(_batch(profiles), np.ascontiguousarray(terms, complex))
+    widest = int(np.abs(np.flatnonzero(terms.any(axis=1)) - len(terms) // 2).max(initial=0))
+    sums = _analyse(_batch(profiles), np.ascontiguousarray(terms, complex), widest)
     return sums.reshape(profiles.shape) / quarter_turns(len(terms) // 2)
 
 
@@ -97,7 +98,7 @@ def _products(values: Complexes) -> Complexes:
 
 
 @summing_kernel
-def _analyse(profiles: Complexes, terms: Complexes) -> Complexes:
+def _analyse(profiles: Complexes, terms: Complexes, widest: int) -> Complexes:
     degree = profiles.shape[1] - 1
     rows, result = np.empty((degree + 2, 2 * degree + 1)), np.zeros_like(profiles)
     for n in range(degree + 1):
@@ -105,7 +106,7 @@ def _analyse(profiles: Complexes, terms: Complexes) -> Complexes:
         for part in range(len(profiles)):
             upper = profiles[part, n, degree - n : degree + n + 1].copy()
             lower = _mirrored(upper)
-            for m in range(-n, n + 1):
+            for m in range(-min(n, widest), min(n, widest) + 1):
                 row, profile, line = rows[abs(m)], lower if m < 0 else upper, terms[degree + m, degree - n :]
                 real = imag = 0.0
                 for k in range(2 * n + 1):
