@@ -18,6 +18,7 @@ from support.custom import FREQUENCY, SINGLE, amplitudes, custom, mismatch, says
 
 SECTOR = {"type": "cosine-power", "polarization": "x"}
 CYLINDER = {"element": SECTOR, "layout": {"type": "cylinder", "size": (12, 3), "radius": 1}}
+SPIRAL = {"type": "sunflower", "count": 50_000, "turn": True}
 
 
 def test_an_array_says_that_it_leaves_coupling_out():
@@ -135,7 +136,8 @@ def test_a_solve_can_be_cancelled_inside_the_sum_and_its_pattern_reports_to_nobo
     [
         ({"layout": {"type": "rectangular", "size": (100_000, 100_000)}}, "layout", "limit is 100,000"),
         ({"layout": {"type": "linear", "spacing": "1 km"}}, "layout", "wavelengths across"),
-        ({"layout": {"type": "sunflower", "count": 50_000, "turn": True}}, "layout", "different orientations"),
+        ({"element": SECTOR, "layout": SPIRAL, "orientation": {"theta": 10}}, "layout", "different orientations"),
+        ({"layout": {"type": "rectangular", "size": (316, 316), "spacing": 4}}, "layout", "too wide for 99,856"),
         ({"layout": {"type": "table"}}, "layout.rows", "no elements yet"),
         ({**CYLINDER, "steer": {"theta": 0}, "active_angle": 30}, "active_angle", "90° away"),
         ({"layout": SINGLE, "direction_finding": {"signals": [{}]}}, "direction_finding", "ports"),

@@ -4,9 +4,10 @@ from pytest import approx
 from scipy import sparse
 
 from arraysmith.numerics import plane_waves
-from arraysmith.numerics.nonuniform import nonuniform_transform, series_at, series_of
+from arraysmith.numerics.nonuniform import series_at, series_of
 from arraysmith.numerics.symmetric import SymmetricSolver
 from arraysmith.numerics.trig import sincos
+from arraysmith.numerics.wave_table import nonuniform_transform
 
 
 def symmetric(size, diagonal):

@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 from scipy.special import sici
 
 import arraysmith
+from arraysmith.custom.sums import quickest
 from support.custom import FREQUENCY, PHI, SINGLE, THETA, amplitudes, custom, mismatch, solved, table
 
 SHORT = {"type": "dipole", "length": "1e-4 lambda"}
@@ -79,6 +80,26 @@ def test_rotated_short_dipoles_radiate_as_their_moments_do(count):
     expected = np.array([(moments * along).sum(axis=1) for along in (along_theta, along_phi)])
     found = amplitudes(solved(element=SHORT, layout=table(rows)))
     assert mismatch(found / np.linalg.norm(found), expected / np.linalg.norm(expected)) < 1e-6
+
+
+@pytest.mark.parametrize("facing", [(0, 0), (180, 0), (70, 25)])
+@pytest.mark.parametrize(
+    "element",
+    [
+        {"type": "patch", "polarization": "rhcp"},
+        {"type": "dipole", "length": "1.3 lambda", "polarization": "y"},
+        {"type": "cosine-power"},
+        {"type": "wire", "shape": {"type": "yagi"}},
+    ],
+)
+def test_elements_that_differ_only_in_roll_radiate_the_sum_of_their_own_fields(element, facing):
+    rows = scattered(120, 0.6)
+    rows[:, 3:5] = facing
+    result = solved(element=element, layout=table(rows))
+    array = result._retained[0]
+    assert quickest(array.radiator, array.copies)[1].__name__ == "_by_order"
+    found, expected = amplitudes(result), array.embedded(np.radians(THETA), np.radians(PHI)).sum(axis=1).T
+    assert mismatch(found / np.linalg.norm(found), expected / np.linalg.norm(expected)) < 1e-5
 
 
 @pytest.mark.parametrize("count", [3, 6])

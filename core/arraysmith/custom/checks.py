@@ -32,7 +32,7 @@ def layout_notices(design: CustomDesign, placing: Placing, array: ElementArray |
     if is_scalar and design.sequential is not None:
         text = "The element has no polarisation to rotate, so sequential rotation only adds its phases."
         notices.append(Notice(text, "element.polarization"))
-    if isinstance(element, Isotropic) and not is_scalar and placing.orientations > 1:
+    if isinstance(element, Isotropic) and not is_scalar and np.ptp(placing.frames, axis=0).max() > 1e-9:
         text = "No antenna is isotropic in one polarisation: this one's field turns abruptly straight behind it."
         notices.append(Notice(text, "element.polarization"))
     if array is not None and array.radiator.has_step and not _in_one_plane(array):
@@ -45,5 +45,5 @@ def layout_notices(design: CustomDesign, placing: Placing, array: ElementArray |
 
 
 def _in_one_plane(array: ElementArray) -> bool:
-    normals = array.groups[0][:, :, 2]
+    normals = array.copies.frames[:, :, 2]
     return bool(np.abs(normals - normals[0]).max() < 1e-6 and np.ptp(array.positions @ normals[0]) < 1e-3)

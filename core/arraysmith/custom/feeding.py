@@ -1,10 +1,10 @@
 """The weights of a custom array: the shared beam, and what elements that are turned differently add to it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from arraysmith.custom.array import ElementArray
+from arraysmith.custom.array import VOLTS, ElementArray
 from arraysmith.custom.design import CustomDesign
 from arraysmith.custom.placing import Placing
 from arraysmith.fields.beams.response import Response
@@ -50,7 +50,7 @@ def feed(design: CustomDesign, placing: Placing, array: ElementArray | None, pro
         return fixed.conj()[:, None] * array.overlaps(progress) * fixed
 
     def pattern(weights: Complexes) -> Pattern:
-        return replace(array.pattern(weights * fixed), evaluate=array.field(weights * fixed))
+        return array.pattern(weights * fixed / VOLTS)
 
     response = Response(fields, accepted, over_ground=array.over_ground, pattern=pattern)
     beam = form_beam(design, placing.sites, imported, response, progress, alignment)

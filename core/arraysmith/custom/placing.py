@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from arraysmith.custom.array import distinct_frames
 from arraysmith.custom.design import CustomDesign
 from arraysmith.fields.layouts import Rectangular, Sites, Triangular, facing, rotation
 from arraysmith.formats.site_table import MOST_SITES
@@ -36,10 +35,6 @@ class Placing:
         """Where an array that is not steered looks."""
         mean = self.frames[:, :, 2].mean(axis=0)
         return mean / size if (size := np.linalg.norm(mean)) > 1e-6 else np.array([0.0, 0.0, 1.0])
-
-    @cached_property
-    def orientations(self) -> int:
-        return len(distinct_frames(self.frames)[0])
 
     @cached_property
     def neighbours(self) -> tuple[Reals, Indices]:

@@ -17,17 +17,19 @@ from arraysmith.fields.element_patterns import Formula
 from arraysmith.fields.lobes import survey
 from arraysmith.formats.patterns import PatternFile, read_patterns
 from arraysmith.formats.site_table import file_version
-from arraysmith.model.constants import SPEED_OF_LIGHT, Complexes, Reals
+from arraysmith.model.constants import SPEED_OF_LIGHT, Complexes, Indices, Reals
 from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.pattern import Pattern
 from arraysmith.model.progress import Progress, portion, silent
 from arraysmith.model.quantities import format_quantity
 from arraysmith.model.scene import NO_RODS, Rods
+from arraysmith.numerics.harmonics import radiating_degree
 
 KEY = "element"
 LARGEST_RADIUS = 300.0
 """k times the radius of an element, which is then about 100 wavelengths across."""
 
+_NEGLIGIBLE_ORDER = 1e-6  # of the strongest one's field
 _SAME_FREQUENCY = 0.005
 _LEAST_COVERED = 1e-3  # of the samples of the sphere
 
@@ -56,11 +58,28 @@ class Radiator:
         return FieldTable.of(self.amplitudes, self.reach, self.pattern.over_ground)
 
     @cached_property
+    def orders(self) -> Indices:
+        """The m, in even steps, of the terms in e^(jmφ) that make up its field. Empty if they never fade."""
+        highest = radiating_degree(self.reach)
+        theta, count = np.linspace(0, self.pattern.theta_limit, 2 * highest), 4 * highest
+        terms = np.fft.fft(self.amplitudes(theta[:, None], 2 * np.pi * np.arange(count) / count))
+        sizes = np.fft.fftshift(np.abs(terms).max(axis=(0, 1)))
+        found = np.flatnonzero(sizes > _NEGLIGIBLE_ORDER * sizes.max()) - count // 2
+        if np.abs(found).max() > highest:
+            return found[:0]
+        return np.arange(found[0], found[-1] + 1, np.gcd.reduce(found - found[0]) or 1)
+
+    @cached_property
     def has_step(self) -> bool:
         """Whether the field is still strong where it ends, at its own ground."""
         if not self.pattern.over_ground:
             return False
         return bool(self.pattern.gain(np.pi / 2, np.linspace(0, 2 * np.pi, 90)).max() > 1e-6 * self.efficiency)
+
+    @property
+    def step_detail(self) -> float:
+        """What to add to the electrical radius of an array of tilted copies, whose steps cut lobes into pieces."""
+        return 20.0 * self.has_step
 
 
 # A radiator lives for as long as a result holds it. The last few live on, so that a preview's work is not lost.

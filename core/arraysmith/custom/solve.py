@@ -17,6 +17,7 @@ from arraysmith.custom.placing import Placing, place
 from arraysmith.custom.radiator import Radiator, is_ready, radiator_of
 from arraysmith.custom.scene import array_scene
 from arraysmith.custom.sheets import element_sheet, sweep_sheet
+from arraysmith.custom.sums import Copies, quickest
 from arraysmith.custom.wired import preview_alone, wire_design
 from arraysmith.doa.manifold import Manifold
 from arraysmith.doa.solve import estimate_seconds, with_directions
@@ -53,17 +54,18 @@ def preview(design: CustomDesign) -> Preview:
         scene, summary = array_scene(design, placing, NO_RODS, False), f"{count:,} element{'s' * (count > 1)}"
         notices = [*layout_notices(design, placing), *feed(design, placing, None).beam.notices]
         receiving.check(design, count)
+        copies = Copies.of(2 * np.pi / design.wavelength * placing.positions, placing.frames)
         if isinstance(element, WiredElement) and not is_ready(element, design.frequency):
             alone = preview_alone(element, wire_design(element, design.frequency)[0])
             return Preview(
                 array_scene(design, placing, alone.scene.rods, alone.scene.ground),
                 tuple(notices),
                 summary,
-                _seconds(design, placing, alone.seconds + _SECONDS_A_LOOKUP * _lookups(design, placing)),
+                _seconds(design, placing, alone.seconds + _SECONDS_A_LOOKUP * _lookups(None, copies)),
             )
         radiator = radiator_of(element, design.frequency)
         scene = array_scene(design, placing, radiator.rods, radiator.pattern.over_ground)
-        seconds = _seconds(design, placing, _SECONDS_A_LOOKUP * _lookups(design, placing, radiator.reach))
+        seconds = _seconds(design, placing, _SECONDS_A_LOOKUP * _lookups(radiator, copies))
         return Preview(scene, (*notices, *radiator.notices), summary, seconds)
     except InputError as error:
         return Preview(scene, (), summary, 0, Notice(f"{error.reason}.", error.key))
@@ -77,8 +79,8 @@ def solve(design: CustomDesign, progress: Progress) -> Result:
     end = 0.3 if design.direction_finding else 1.0
     step = end / (1 + (design.sweep.points if design.sweep else 0))
     radiator = radiator_of(design.element, design.frequency, portion(progress, 0, 0.2 * step))
-    _lookups(design, placing, radiator.reach)
     array = _array(radiator, placing, design.frequency)
+    _lookups(radiator, array.copies)
     feeding = feed(design, placing, array, portion(progress, 0.2 * step, 0.5 * step))
     weights = feeding.at(design.frequency)
     grid, metrics = _radiate(array, weights, portion(progress, 0.5 * step, step))
@@ -189,16 +191,17 @@ def _sheets(grid: Survey, metrics: dict[str, float], radiator: Radiator, tables:
     return (*sheets, sweep_sheet(tables["sweep"])) if "sweep" in tables else sheets
 
 
-def _lookups(design: CustomDesign, placing: Placing, reach: float = 2.0) -> float:
+def _lookups(radiator: Radiator | None, copies: Copies) -> float:
     """The work of sampling the pattern once, in readings of the element's table. Refuses too much of it."""
-    spread = np.ptp(placing.positions, axis=0) * np.pi / design.wavelength
+    spread, reach = np.ptp(copies.positions, axis=0) / 2, radiator.reach if radiator else 2.0
     samples = (3.3 * (math.hypot(*spread) + reach) + 29) * (5 * (math.hypot(*spread[:2]) + reach) + 24)
-    count, turned = len(placing.positions), placing.orientations
-    lookups = min(samples, _MOST_SAMPLES) * ElementArray.work_a_direction(count, turned, reach)
+    lookups = min(samples, _MOST_SAMPLES) * quickest(radiator, copies)[0]
     if lookups > _MOST_LOOKUPS:
+        turned = len(copies.frames)
+        elements = f"{len(copies.positions):,} elements" + f" in {turned:,} different orientations" * (turned > 1)
         raise InputError(
-            f"is too large for {turned:,} different orientations: they take {lookups:.2g} evaluations of the element, "
-            f"and the limit is {_MOST_LOOKUPS:.2g}. Use fewer elements, or turn them alike",
+            f"is too wide for {elements}: they take {lookups:.2g} evaluations of the element, and the limit is "
+            f"{_MOST_LOOKUPS:.2g}. Use fewer elements{', or turn them alike' * (turned > 1)}",
             key="layout",
         )
     return lookups

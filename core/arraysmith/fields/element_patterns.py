@@ -1,5 +1,6 @@
 """Element patterns given by a formula. An element looks along its own +z, and ψ is the angle from there."""
 
+from abc import abstractmethod
 from typing import Any, Literal
 
 import numpy as np
@@ -46,9 +47,9 @@ class Formula(Model):
     def radiates_behind(self) -> bool:
         return True
 
+    @abstractmethod
     def field(self, theta: Reals, phi: Reals, wavelength: float) -> Complexes:
         """The θ and φ components, shaped (2, directions)."""
-        raise NotImplementedError
 
     def detail(self, wavelength: float) -> float:
         """The electrical radius of an antenna whose pattern is as fine."""
@@ -58,9 +59,9 @@ class Formula(Model):
 class _Symmetric(Formula):
     """A real amplitude that depends on ψ alone."""
 
+    @abstractmethod
     def amplitude(self, cosines: Reals) -> Reals:
         """The field at these values of cos ψ."""
-        raise NotImplementedError
 
     @property
     def is_scalar(self) -> bool:

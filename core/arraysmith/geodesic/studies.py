@@ -15,8 +15,8 @@ from arraysmith.model.pattern import decibels
 from arraysmith.model.progress import Progress, portion
 from arraysmith.model.quantities import format_quantity
 from arraysmith.model.result import Table
-from arraysmith.numerics.nonuniform import nonuniform_transform
 from arraysmith.numerics.sphere_transforms import scalar_series
+from arraysmith.numerics.wave_table import nonuniform_transform
 
 SCAN_ANGLES = np.arange(0.0, 181, 10)
 

@@ -1,4 +1,4 @@
-"""Non-uniform Fourier transforms. finufft does the same jobs, but its wheels contain FFTW, which is under the GPL."""
+"""Fourier series at scattered angles. finufft does the same, but its wheels contain FFTW, which is under the GPL."""
 
 import math
 from collections.abc import Sequence
@@ -11,71 +11,7 @@ from arraysmith.model.constants import Complexes, Indices, Reals
 from arraysmith.numerics.compiled import in_parallel
 from arraysmith.numerics.gridding import Window, gather, node_numbers, spectrum, spread, window
 
-KERNEL_WIDTH = 8
-_FLAT = 1e-9  # radians of phase along an axis that can be left out
 _PLACES_A_TASK = 8192
-
-
-@dataclass(frozen=True, eq=False)
-class FineAxis:
-    """exp(j s x) ≈ (window at s) `matrix` (window at x) / (spectrum at s), for |x| ≤ reach and |s| ≤ band.
-
-    Only the band is transformed, so a matrix product does it in less time than an FFT would.
-    """
-
-    step: float
-    band_step: float
-    matrix: Complexes  # (nodes in s, nodes in x)
-
-    @classmethod
-    def covering(cls, reach: float, band: float) -> "FineAxis":
-        if reach * band < _FLAT:
-            return cls(math.inf, math.inf, np.ones((1, 1), complex))
-        step = math.pi / (2 * band)
-        sources = step * node_numbers(reach / step, KERNEL_WIDTH)
-        band_step = math.pi / (2 * sources[-1])
-        waves: Complexes = np.exp(1j * np.outer(band_step * node_numbers(band / band_step, KERNEL_WIDTH), sources))
-        return cls(step, band_step, np.divide(waves, spectrum(band_step * sources, KERNEL_WIDTH)))
-
-
-def transform_cost(positions: Reals, directions: int, columns: int) -> float:
-    """For unit directions, in terms of the direct sum. It is infinite where the grids would take too much memory."""
-    extents = np.ptp(positions, axis=0)
-    nodes = np.where(extents > _FLAT, extents * 2 / math.pi + 2 * KERNEL_WIDTH, 1)
-    if nodes.prod() * columns > 3e7 or nodes.max() > 4000:
-        return math.inf
-    stencil = KERNEL_WIDTH ** np.count_nonzero(extents > _FLAT)
-    on_grids = 0.08 * columns * nodes.prod() * nodes.sum() + 20 * (nodes**2).sum()
-    return float(on_grids + (len(positions) + directions) * (250 + 0.5 * columns * stencil) + 5e5)
-
-
-def nonuniform_transform(positions: Reals, values: Complexes, directions: Reals) -> Complexes:
-    """Σₙ values[n] · exp(+j directions[m] · positions[n]) to seven digits, for each column of `values`.
-
-    Both have the same one to three coordinates, and `directions` need not be unit vectors.
-    """
-    centre, aim = ((points.min(axis=0) + points.max(axis=0)) / 2 for points in (positions, directions))
-    offsets, tilts = positions - centre, directions - aim
-    every = [FineAxis.covering(*reaches) for reaches in zip(np.abs(offsets).max(0), np.abs(tilts).max(0), strict=True)]
-    axes = {index: axis for index, axis in enumerate(every) if math.isfinite(axis.step)}
-    values = values * np.exp(1j * (offsets @ aim))[:, None]
-    shifts = np.exp(1j * (directions @ centre))[:, None]
-    if not axes:
-        return shifts * values.sum(axis=0)
-    windows = [window(offsets[:, i] / axis.step, axis.matrix.shape[1], KERNEL_WIDTH) for i, axis in axes.items()]
-    grid = spread(values, windows, [axis.matrix.shape[1] for axis in axes.values()])
-    for axis in axes.values():  # each product also turns the first axis into the last
-        grid = np.ascontiguousarray(np.moveaxis(np.tensordot(axis.matrix, grid, 1), 0, -2))
-    sums = np.empty((len(directions), values.shape[1]), complex)
-
-    def interpolate(first: int) -> None:
-        task = slice(first, first + _PLACES_A_TASK)
-        around = [window(tilts[task, i] / axis.band_step, len(axis.matrix), KERNEL_WIDTH) for i, axis in axes.items()]
-        spectra = np.prod([spectrum(axis.step * tilts[task, i], KERNEL_WIDTH) for i, axis in axes.items()], axis=0)
-        sums[task] = gather(grid, around) * (shifts[task] / spectra[:, None])
-
-    in_parallel(interpolate, range(0, len(directions), _PLACES_A_TASK), lambda share: None)
-    return sums
 
 
 @dataclass(frozen=True)
@@ -106,7 +42,7 @@ class _Period:
     def factors(self, axis: int, axes: int) -> Complexes:
         """For each order, what undoes the window and the shift of the first node. Shaped for the grid's `axis`."""
         shifts = np.exp(-2j * np.pi * (self.orders * self.margin % self.nodes) / self.nodes)
-        factors = shifts / spectrum(2 * np.pi * self.orders / self.nodes, self.width)
+        factors: Complexes = np.divide(shifts, spectrum(2 * np.pi * self.orders / self.nodes, self.width))
         return factors.reshape(-1, *[1] * (axes - axis))
 
     def window(self, angles: Reals) -> Window:

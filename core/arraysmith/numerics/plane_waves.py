@@ -1,26 +1,44 @@
 """Sums of plane waves from scattered points: directly for small jobs, by a non-uniform transform for large ones."""
 
+import math
+
 import numpy as np
 
 from arraysmith.model.constants import Complexes, Reals
 from arraysmith.numerics.compiled import summing_kernel
-from arraysmith.numerics.nonuniform import nonuniform_transform, transform_cost
 from arraysmith.numerics.trig import sincos
+from arraysmith.numerics.wave_table import LEAST_COST, nonuniform_transform, transform_cost
 
 
-def plane_wave_sum(positions: Reals, vectors: Complexes, directions: Reals) -> Complexes:
-    """Σₙ vectors[n] · exp(+j directions[m] · positions[n]).
+def _direct_cost(positions: Reals, directions: int, columns: int) -> int:
+    return len(positions) * directions * math.ceil(columns / 3)
 
-    `positions` (n, 3) are in radians, `vectors` is (n, 3), `directions` (m, 3) are unit vectors, and the sum is (m, 3).
+
+def is_direct(positions: Reals, directions: int, columns: int) -> bool:
+    """Whether the direct sum is the quicker."""
+    cost = _direct_cost(positions, directions, columns)
+    return cost <= LEAST_COST or cost <= transform_cost(positions, directions, columns)
+
+
+def sum_cost(positions: Reals, directions: int, columns: int) -> float:
+    """The work of `plane_wave_sum`, in waves of the direct sum."""
+    return min(_direct_cost(positions, directions, columns), transform_cost(positions, directions, columns))
+
+
+def plane_wave_sum(positions: Reals, values: Complexes, directions: Reals) -> Complexes:
+    """Σₙ values[n] · exp(+j directions[m] · positions[n]), shaped (m, columns).
+
+    `positions` (n, 3) are in radians, `values` is (n, columns), and `directions` (m, 3) are unit vectors.
     """
-    sums = np.zeros((len(directions), 3), complex)
-    used = np.flatnonzero(vectors.any(axis=0))
-    if len(used) and transform_cost(positions, len(directions), len(used)) < len(positions) * len(directions):
-        sums[:, used] = nonuniform_transform(positions, vectors[:, used], directions)
-        return sums
-    rows = np.ascontiguousarray(np.concatenate([positions.T, vectors.real.T, vectors.imag.T]))
-    _direct(rows, np.ascontiguousarray(directions), sums)
-    return sums
+    if not is_direct(positions, len(directions), int(np.count_nonzero(values.any(axis=0)))):
+        return nonuniform_transform(positions, values, directions)
+    columns, directions = values.shape[1], np.ascontiguousarray(directions)
+    sums = np.empty((math.ceil(columns / 3), len(directions), 3), complex)
+    for index, three in enumerate(sums):
+        rows, some = np.zeros((9, len(positions))), values[:, 3 * index : 3 * index + 3].T
+        rows[:3], rows[3 : 3 + len(some)], rows[6 : 6 + len(some)] = positions.T, some.real, some.imag
+        _direct(rows, directions, three)
+    return np.hstack(list(sums))[:, :columns]
 
 
 @summing_kernel

@@ -101,7 +101,7 @@ def scalar_projections(theta: Reals, phi: Reals, weights: Complexes, degree: int
 
 def _by_spin(each: Callable[[Complexes, int], Complexes], first: Complexes, second: Complexes) -> Complexes:
     """A transform of a vector field, as one of each of its two circular parts."""
-    up, down = each((1j * second - first) / 2, 1), each((1j * second + first) / 2, -1)
+    up, down = (each(0.5j * second - 0.5 * spin * first, spin) for spin in (1, -1))
     return np.array([up + down, 1j * (up - down)])
 
 
