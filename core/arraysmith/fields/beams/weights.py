@@ -50,25 +50,25 @@ def form_beam(
     given = _typed(design, count) * (1 if imported is None else imported)
 
     taper = design.taper if _uses_taper(design) else Uniform()
-    channels = _thinned(design, means @ amplitudes_of(taper, sites)) * (means @ given)
-    inside = (given != 0).astype(complex)
-    if alignment is not None:
-        channels = channels * (means @ (alignment != 0) > 0) * np.exp(1j * np.angle(means @ alignment))
-        inside *= alignment != 0
+    aligned = np.ones(count) if alignment is None else alignment
+    # An element that is off takes nothing from the others of its subarray.
+    inside = ((given != 0) & (aligned != 0)).astype(complex)
+    shared = np.exp(1j * np.angle(means @ (aligned * inside)))
+    factors = means @ (given * inside) / np.maximum(means @ inside.real, 1 / count)
+    channels = _thinned(design, means @ amplitudes_of(taper, sites)) * factors * shared
     is_on = channels != 0
     aims = unit_vectors(design.aims)
     if design.aims:
         strengths = [aim.strength for aim in design.aims]
         channels = channels * (np.exp(-1j * wavenumber * centres @ aims.T) @ strengths) / np.abs(strengths).sum()
-        if design.subarrays is not None and design.subarrays.phased:
-            inside *= _phase_steps(
-                np.exp(-1j * wavenumber * (sites.positions - centres[groups]) @ aims[0]), design.phase_bits
-            )
+    if design.subarrays is not None and design.subarrays.phased:
+        paths = wavenumber * (sites.positions - centres[groups]) @ aims[0] if design.aims else 0
+        inside *= _phase_steps(np.exp(-1j * paths) * aligned / shared[groups], design.phase_bits)
     if not np.abs(channels).max() > 1e-12 * np.abs(given).max():
         culprits = ("weights", "weights_file", "thinning", "beams", "subarrays", "taper")
         raise InputError("no element is left with a weight", key=next(key for key in culprits if getattr(design, key)))
 
-    notices = _combined(design, given)
+    notices = _combined(design, sites, given)
     if design.needs_response:
         from arraysmith.fields.beams import synthesis
 
@@ -150,7 +150,7 @@ def _phase_steps(weights: Complexes, bits: int | None) -> Complexes:
     return np.abs(weights) * np.exp(1j * step * np.floor(np.angle(weights) / step + 0.5 + 1e-9))
 
 
-def _combined(design: ArrayDesign, given: Complexes) -> list[Notice]:
+def _combined(design: ArrayDesign, sites: Sites, given: Complexes) -> list[Notice]:
     """Warnings of settings that act together in a way that is easy to overlook."""
     notices = []
     tapered = not isinstance(design.taper, Uniform)
@@ -163,4 +163,7 @@ def _combined(design: ArrayDesign, given: Complexes) -> list[Notice]:
         notices.append(Notice(text, "weights_file"))
     if design.steer_by == "delay" and len(design.aims) > 1:
         notices.append(Notice("The delays follow the first beam, so the others squint over frequency.", "steer_by"))
+    if design.subarrays is not None and design.subarrays.size[1] > 1 and len(sites.spans) < 2:
+        text = f"This layout has no rows, so each subarray is a run of {design.subarrays.size[0]:,} in their order."
+        notices.append(Notice(text, "subarrays.size"))
     return notices
