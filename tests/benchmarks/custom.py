@@ -40,10 +40,10 @@ USUAL = {
     "custom: 256 patches in a lattice": steering(PATCH, lattice(16)),
     "custom: 256 wire elements, sequential": steering(WIRES, lattice(16), sequential="rhcp"),
     "custom: 256 patches on a cylinder": steering(PATCH, cylinder(32, 8), align="rhcp", active_angle=90),
+    "custom: 256 patches, each turned its own way": steering(PATCH, sunflower(256), align="rhcp"),
 }
 JOBS = {
     **USUAL,
-    "custom: 256 patches, each turned its own way": steering(PATCH, sunflower(256), align="rhcp"),
     "custom: 2,601 patches in a lattice": steering(PATCH, lattice(51)),
     "custom: 2,560 patches on a cylinder": steering(PATCH, cylinder(128, 20), align="rhcp", active_angle=90),
     "custom: 2,560 patches, each turned its own way": steering(PATCH, sunflower(2560), align="rhcp"),

@@ -92,12 +92,12 @@ LIVE = {
     "Sphere of 3,612, steering with polarisation": live(
         STEERS, beam=BEAM, element={"type": "raised-cosine", "polarization": "rhcp"}
     ),
+    "Sphere of 3,612, steering patches": live(STEERS, beam=BEAM, element={"type": "patch", "polarization": "rhcp"}),
 }
 JOBS = {
     OURS: our_pattern,
     PEER: peer_pattern,
     **LIVE,
-    "Sphere of 3,612, steering patches": live(STEERS, beam=BEAM, element={"type": "patch", "polarization": "rhcp"}),
     SWEPT: solving(**FIGURE_5, sweep={"start": "2 GHz", "stop": "11 GHz", "points": FREQUENCIES}),
     "Sphere of 36,002, a beam": solving(**{**FIGURE_2, "radius": "20 lambda", "subdivision": 60}, beam=BEAM),
     COUPLED: solving(**SIX, ka=5, layout={"type": "geodesic"}, method="least-squares", dipoles={}),

@@ -85,6 +85,19 @@ def test_synthesis_lowers_the_sidelobes_of_a_turned_ring():
     assert shaped["summed_gain_dbi"] > plain["summed_gain_dbi"] - 3
 
 
+def test_an_element_that_is_off_leaves_the_rest_of_its_subarray_alone():
+    result = solved(subarrays={"size": (4, 1)}, weights=[{"element": 1, "amplitude": 0}])
+    assert result.tables["excitation"]["amplitude"] == approx([0, 1, 1, 1, 1, 1, 1, 1])
+    assert says(solved(subarrays={"size": (2, 2)}), "has no rows")
+
+
+def test_the_phase_shifters_inside_a_subarray_align_its_elements():
+    ring = {"element": {"type": "patch", "polarization": "rhcp"}, "layout": {"type": "circular", "turn": True}}
+    keys = {**ring, "align": "rhcp", "steer": {"theta": 20}}
+    phased = solved(**keys, subarrays={"size": (4, 1), "phased": True})
+    assert mismatch(amplitudes(phased), amplitudes(solved(**keys))) < 1e-9
+
+
 @pytest.mark.parametrize(("steer_by", "sine"), [("phase", 0.4), ("delay", 0.5)])
 def test_fixed_phases_squint_and_delays_do_not(steer_by, sine):
     layout = {"type": "rectangular", "size": (8, 4), "spacing": "0.4 lambda"}

@@ -50,11 +50,26 @@ def test_impossible_input_says_what_to_change(keys, key, words):
 
 
 def test_the_warning_starts_at_half_a_wavelength_and_its_remedy_works():
-    assert not KIND.preview(geodesic(radius="2.48 lambda")).warnings
-    assert KIND.preview(geodesic(radius="2.5 lambda")).warnings
-    (notice,) = KIND.preview(geodesic(radius="7 lambda")).warnings
-    subdivision = int(re.search(r"subdivision of (\d+)", notice.text)[1])
-    assert not KIND.preview(geodesic(radius="7 lambda", subdivision=subdivision)).warnings
+    def of_spacing(**keys):
+        return [notice for notice in KIND.preview(geodesic(**keys)).warnings if notice.key == "subdivision"]
+
+    assert not of_spacing(radius="2.48 lambda")
+    assert of_spacing(radius="2.5 lambda")
+    (notice,) = of_spacing(radius="7 lambda")
+    assert not of_spacing(radius="7 lambda", subdivision=int(re.search(r"subdivision of (\d+)", notice.text)[1]))
+
+
+@pytest.mark.parametrize(("radius", "is_strong"), [("1.5 lambda", True), ("2.3 lambda", False)])
+def test_a_result_says_that_it_leaves_coupling_out(radius, is_strong):
+    (notice,) = arraysmith.solve(geodesic(radius=radius)).warnings
+    assert notice.text.startswith("Coupling is left out")
+    assert ("Coupling is strong" in notice.text) == is_strong
+
+
+def test_a_sweep_tells_what_is_wrong_with_the_element_at_its_other_frequencies():
+    keys = {"beam": CAP, "element": {"type": "wire"}, "sweep": {"start": "6 GHz", "stop": "30 GHz", "points": 2}}
+    warnings = arraysmith.solve(geodesic(**keys, radius="0.3 lambda", subdivision=2)).warnings
+    assert any(notice.key == "sweep" and "segments" in notice.text for notice in warnings)
 
 
 @pytest.mark.parametrize(
@@ -68,6 +83,12 @@ def test_the_warning_starts_at_half_a_wavelength_and_its_remedy_works():
         ({"beam": {**BEAM, "suppression_db": 40}, "dome": 60}, "beam.suppression_db", "and not 40 dB"),
         ({"beam": BEAM, "dome": 60, "steer": {"theta": 150}}, "steer", "below the pattern's peak"),
         ({"beam": CAP, "nulls": [{"theta": 50}], "element": {"type": "patch"}}, "element", "step at its horizon"),
+        ({"beam": CAP, "element": {"type": "patch"}}, "element", "back of the pattern are estimates"),
+        (
+            {"beam": CAP, "element": {"type": "dipole", "polarization": "z", "height": 0.01}},
+            "element.height",
+            "through",
+        ),
     ],
 )
 def test_doubtful_input_gets_a_warning(keys, key, words):

@@ -113,6 +113,18 @@ def test_regularisation_trades_leakage_for_power():
     assert little["worst_input_power_w"] > much["worst_input_power_w"]
 
 
+def test_ideal_elements_say_that_they_leave_coupling_out_and_leakage_is_plotted_up_to_its_target():
+    design = spherical(ka=2, targets=["TM2,1"], layout=GEODESIC, method="least-squares")
+    ideal, real = arraysmith.solve(design), arraysmith.solve(design.edit({"dipoles": {}}))
+    assert [any("Coupling is left out" in each.text for each in result.warnings) for result in (ideal, real)] == [
+        True,
+        False,
+    ]
+    plot = next(sheet for sheet in real.sheets if sheet.title == "Leakage").plots[0]
+    assert plot.y.limits[0] < min(curve.y.min() for curve in plot.curves)
+    assert plot.y.limits[1] == 0
+
+
 def test_another_target_reuses_the_coupled_structure():
     design = spherical(ka=2, targets=["TM2,1", "TE1,0"], layout=GEODESIC, method="least-squares", dipoles={})
     first, stages = arraysmith.solve(design), set()

@@ -145,7 +145,7 @@ def test_a_beam_is_the_same_wherever_it_points(steer, element, greatest):
     # A polarised beam also has the factor (1 + cos θ)/2, and its first sidelobe lies 42° off the axis.
     lowered = 20 * np.log10((1 + np.cos(np.radians(42))) / 2) if element is HUYGENS else 0
     assert tapered.metrics["sidelobe_db"] == approx(-30 + lowered, abs=0.3)
-    assert not tapered.warnings
+    assert [notice.text.split(":")[0] for notice in tapered.warnings] == ["Coupling is left out"]
 
 
 @pytest.mark.parametrize("beam", ["phase-mode", "conventional"])
@@ -210,6 +210,16 @@ def test_circular_elements_radiate_a_pure_mode_and_a_beam_of_their_own_hand():
         design = geodesic(element={"type": "patch", "polarization": hand}, beam={"type": "conventional"})
         result = arraysmith.solve(design.edit({"steer": {"theta": 20, "phi": 250}}))
         assert result.pattern.gain_dbi(20, 250, hand) == approx(result.peak_db, abs=0.05)
+
+
+def test_the_highest_sidelobe_is_found_among_the_steps_of_patches():
+    keys = {"radius": "2.49 lambda", "subdivision": 7, "element": {"type": "patch", "polarization": "rhcp"}}
+    steer = {"theta": 38.06, "phi": 70.67}
+    result = arraysmith.solve(geodesic(**keys, beam={"type": "phase-mode", "suppression_db": 26}, steer=steer))
+    theta, phi = np.radians(np.mgrid[0:180:0.25, 0:360:0.25])
+    is_far = radial(theta, phi) @ radial(*np.radians([*steer.values()])) < np.cos(np.radians(16.5))  # the first minimum
+    highest = 10 * np.log10(result.pattern.gain(theta, phi)[is_far].max()) - result.peak_db
+    assert result.metrics["sidelobe_db"] == approx(highest, abs=0.02)
 
 
 def test_a_wire_element_its_exported_pattern_and_its_formula_give_one_array(tmp_path):

@@ -13,7 +13,7 @@ import numpy as np
 from arraysmith.custom.elements import Element, FileElement
 from arraysmith.custom.lookup import FieldTable
 from arraysmith.custom.wired import linked_versions, solve_alone, wire_design
-from arraysmith.fields.element_patterns import Formula
+from arraysmith.fields.element_patterns import Formula, IdealDipole
 from arraysmith.fields.lobes import survey
 from arraysmith.formats.patterns import PatternFile, read_patterns
 from arraysmith.formats.site_table import file_version
@@ -134,7 +134,11 @@ def _from_formula(element: Formula, wavelength: float, progress: Progress) -> Ra
     pattern = Pattern(evaluate, 1, detail, detail, not element.radiates_behind)
     if not (share := survey(pattern, progress).radiated_share) > 1e-200:
         raise InputError("radiates nothing: check its sizes", key=KEY)
-    return Radiator(replace(pattern, power=share), 1, detail, element.is_scalar)
+    notices: tuple[Notice, ...] = ()
+    if isinstance(element, IdealDipole) and element.crosses_reflector(wavelength):
+        text = "The dipole reaches through its reflector. Raise its centre to half its length or more."
+        notices = (Notice(text, f"{KEY}.height"),)
+    return Radiator(replace(pattern, power=share), 1, detail, element.is_scalar, notices)
 
 
 def _from_file(element: FileElement, frequency: float, progress: Progress) -> Radiator:

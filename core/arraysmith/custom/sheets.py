@@ -3,12 +3,11 @@
 import numpy as np
 
 from arraysmith.custom.radiator import Radiator
-from arraysmith.fields.cuts import cut_plot, gain_axis, principal_planes
+from arraysmith.fields.cuts import cut_plot, frequency_axis, gain_axis, principal_planes
 from arraysmith.fields.figures import axial_ratio_db, peak_figures
 from arraysmith.fields.lobes import survey
 from arraysmith.model.pattern import DEFAULT_RANGE_DB
 from arraysmith.model.plots import Axis, Curve, LinePlot, Sheet
-from arraysmith.model.quantities import format_quantity, parse_quantity
 from arraysmith.model.result import Table
 
 _CIRCULAR_DB = 6.0  # the axial ratio up to which the hands say more than θ and φ do
@@ -30,12 +29,11 @@ def element_sheet(radiator: Radiator) -> Sheet:
 
 
 def sweep_sheet(table: Table) -> Sheet:
-    unit = format_quantity(table["frequency_hz"].max(), "Hz").split()[1]
-    frequencies = table["frequency_hz"] / parse_quantity(f"1 {unit}", "Hz")
+    along, frequencies = frequency_axis(table["frequency_hz"])
 
     def plot(title: str, axis: Axis, columns: dict[str, str]) -> LinePlot:
         curves = (Curve(label, frequencies, np.round(table[name], 3)) for label, name in columns.items())
-        return LinePlot(title, Axis("Frequency", unit), axis, tuple(curves))
+        return LinePlot(title, along, axis, tuple(curves))
 
     return Sheet(
         "Sweep",

@@ -9,7 +9,7 @@ import numpy as np
 
 from arraysmith.custom import receiving
 from arraysmith.custom.array import ElementArray
-from arraysmith.custom.checks import layout_notices
+from arraysmith.custom.checks import layout_notices, sweep_notices
 from arraysmith.custom.design import CustomDesign
 from arraysmith.custom.elements import WiredElement
 from arraysmith.custom.feeding import Feeding, feed
@@ -165,9 +165,7 @@ def _sweep(
         grid, figures = _radiate(array, feeding.at(frequency), portion(step, 0.2, 1))
         doubts += [*radiator.notices, *([] if grid.resolved else sampling_notices(grid))]
         rows.append([figures.get(name, np.nan) for name in _SWEPT])
-    # A doubt returns at each frequency with other numbers, so only the first about each key is told.
-    fresh = {doubt.key: doubt for doubt in reversed(doubts) if doubt not in notices and "was drawn" not in doubt.text}
-    notices += [Notice(f"In the sweep: {doubt.text}", "sweep") for doubt in fresh.values()]
+    notices += sweep_notices(doubts, notices)
     return {"frequency_hz": np.array(frequencies), **dict(zip(_SWEPT, np.array(rows).T, strict=True))}
 
 

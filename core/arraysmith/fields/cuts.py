@@ -10,6 +10,7 @@ from arraysmith.fields.figures import axial_ratio_db
 from arraysmith.model.constants import Reals
 from arraysmith.model.pattern import COMPONENTS, DEFAULT_RANGE_DB, Pattern, component_power, decibels
 from arraysmith.model.plots import Axis, Curve, LinePlot, MapPlot, Sheet
+from arraysmith.model.quantities import format_quantity, parse_quantity
 
 Plane = Literal["theta", "phi"]
 
@@ -27,6 +28,12 @@ def cut_angles(pattern: Pattern, varying: Plane, fixed_deg: float) -> tuple[Real
 def gain_axis(peak_db: float, range_db: float, label: str = "Gain") -> Axis:
     top = 5 * math.ceil((peak_db + 0.2) / 5)
     return Axis(label, "dBi", (top - range_db, top))
+
+
+def frequency_axis(hertz: Reals) -> tuple[Axis, Reals]:
+    """In the unit that suits the highest, with the frequencies in that unit."""
+    unit = format_quantity(float(hertz.max()), "Hz").split()[1]
+    return Axis("Frequency", unit), hertz / parse_quantity(f"1 {unit}", "Hz")
 
 
 def cut_plot(

@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike
 
 from arraysmith.model.constants import Reals
 
+STENCIL = np.array([(a, b) for a in (0, -1, 1) for b in (0, -1, 1)], float)
+"""A point and its eight neighbours, in steps along `tangents`."""
+
 
 def radial(theta: ArrayLike, phi: ArrayLike) -> Reals:
     sine = np.sin(theta)
@@ -27,6 +30,12 @@ def theta_hat(theta: ArrayLike, phi: ArrayLike) -> Reals:
 
 def phi_hat(phi: ArrayLike) -> Reals:
     return np.stack([-np.sin(phi), np.cos(phi), np.zeros_like(phi, dtype=float)], axis=-1)
+
+
+def tangents(vectors: Reals) -> Reals:
+    """θ̂ and φ̂ at (n, 3) vectors, shaped (n, 2, 3)."""
+    theta, phi = angles(vectors)
+    return np.stack([theta_hat(theta, phi), phi_hat(phi)], axis=1)
 
 
 def angles(vectors: Reals) -> tuple[Reals, Reals]:

@@ -127,6 +127,10 @@ class IdealDipole(Formula):
     def radiates_behind(self) -> bool:
         return self.height is None
 
+    def crosses_reflector(self, wavelength: float) -> bool:
+        reach = self.length.metres(wavelength) / 2 if self.polarization == "z" else 0
+        return self.height is not None and self.height.metres(wavelength) < reach * (1 - 1e-9)
+
     def field(self, theta: Reals, phi: Reals, wavelength: float) -> Complexes:
         feeds = np.array((0, 0, 1) if self.polarization == "z" else (*FEEDS[self.polarization], 0), complex)
         directions, half = radial(theta, phi), self.length.metres(wavelength) / wavelength / 2

@@ -9,7 +9,7 @@ from scipy import ndimage
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from arraysmith.fields.directions import angles, phi_hat, radial, theta_hat
+from arraysmith.fields.directions import STENCIL, angles, radial, tangents
 from arraysmith.model.constants import Flags, Indices, Reals
 from arraysmith.model.pattern import Pattern, decibels
 from arraysmith.model.progress import Progress, silent
@@ -22,7 +22,6 @@ _MOST_BATCHES = 100
 _CLIMB_STEPS = 14
 _SAMPLING_LOSS_DB = 2.0  # the most by which the grid can miss the top of a lobe
 _LOWEST_SIDELOBE_DB = -80.0
-_STENCIL = np.array([(a, b) for a in (0, -1, 1) for b in (0, -1, 1)], float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,9 +144,8 @@ def climb(pattern: Pattern, starts: Reals) -> tuple[Reals, Reals, Flags]:
     steps, rose_at = np.full(len(starts), widest), np.zeros(len(starts))
     active = np.arange(len(starts))
     for step in range(_CLIMB_STEPS):
-        theta, phi = angles(here[active])
-        axes = np.stack([theta_hat(theta, phi), phi_hat(phi)], axis=1)
-        g = pattern.gain(*angles(above_ground(here[active, None] + steps[active, None, None] * (_STENCIL @ axes)))).T
+        axes = tangents(here[active])
+        g = pattern.gain(*angles(above_ground(here[active, None] + steps[active, None, None] * (STENCIL @ axes)))).T
         rose_at[active[g[0] > best_gain[active] * (1 + 1e-4)]] = step
         higher = g[0] > best_gain[active] * (1 + 1e-12)
         best[active[higher]], best_gain[active[higher]] = here[active[higher]], g[0, higher]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from arraysmith.fields.cuts import cut_angles, framed_cut, gain_axis, principal_planes
+from arraysmith.fields.cuts import cut_angles, framed_cut, frequency_axis, gain_axis, principal_planes
 from arraysmith.model.constants import Complexes, Reals
 from arraysmith.model.network import Network
 from arraysmith.model.pattern import DEFAULT_RANGE_DB, Pattern, decibels
@@ -99,9 +99,7 @@ def coupling_sheet(network: Network, embedded: Callable[[int], Pattern], theta_d
 
 
 def sweep_sheet(figures: Table, swept: Table, reference: float) -> Sheet:
-    unit = format_quantity(figures["frequency_hz"].max(), "Hz").split()[1]
-    frequencies = figures["frequency_hz"] / {"Hz": 1, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12}[unit]
-    axis = Axis("Frequency", unit)
+    axis, frequencies = frequency_axis(figures["frequency_hz"])
     ports: Sequence[int] = shown_ports(int(swept["port"].max()))
 
     def column(name: str, port: int) -> Reals:

@@ -5,14 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from arraysmith.custom.checks import CLOSE, NO_COUPLING, OWN_HORIZONS, STRONG_COUPLING
 from arraysmith.geodesic.build import Geometry
-from arraysmith.geodesic.design import CapBeam, Equiangular, GeodesicDesign
-from arraysmith.geodesic.excitation import (
-    WEAKEST_AMPLITUDE,
-    Drive,
-    sum_of_modes,
-)
-from arraysmith.geodesic.grids import Grid, least_subdivision
+from arraysmith.geodesic.design import CapBeam, GeodesicDesign
+from arraysmith.geodesic.excitation import WEAKEST_AMPLITUDE, Drive, sum_of_modes
 from arraysmith.geodesic.radiation import Array
 from arraysmith.model.constants import SPEED_OF_LIGHT, Indices
 from arraysmith.model.errors import InputError, Notice
@@ -21,19 +17,6 @@ from arraysmith.model.quantities import format_quantity
 
 SMALLEST_KA, LARGEST_KA = 1e-3, 320.0
 _WEAK_AMPLITUDE = 0.03  # of the strongest mode's
-
-
-def too_few_elements(grid: Grid, degree: int, equiangular: bool) -> str:
-    """The end of a message about a mode that `grid` cannot carry."""
-    remedy = (
-        f"Use a step of at most {180 / (degree + 1):.5g}°"
-        if equiangular
-        else f"Use a subdivision of at least {least_subdivision(degree)}"
-    )
-    return (
-        f"needs more elements: {len(grid.points):,} on a full sphere carry degrees up to {grid.highest_degree}. "
-        f"{remedy}, or a lower degree"
-    )
 
 
 def check(geometry: Geometry) -> list[Notice]:
@@ -53,8 +36,7 @@ def check(geometry: Geometry) -> list[Notice]:
     if not len(geometry.spacings):
         raise InputError(f"{design.dome:g}° holds fewer than two elements. Widen it, or use more elements", key="dome")
     if (degree := geometry.driven_degree) > geometry.grid.highest_degree:
-        complaint = too_few_elements(geometry.grid, degree, isinstance(design.layout, Equiangular))
-        raise InputError(f"degree {degree} {complaint}", key=geometry.density_key)
+        raise InputError(f"degree {degree} {geometry.grid.too_few_for(degree)}", key=geometry.density_key)
     modes = design.all_modes
     if modes and np.abs(sum_of_modes(modes)).max() <= 1e-12 * max(mode.amplitude for mode in modes):
         raise InputError("the modes add up to nothing. Give one an amplitude that the others leave", key="modes")
@@ -65,12 +47,6 @@ def check_elements(geometry: Geometry, array: Array) -> list[Notice]:
     """Raises `InputError` for what these elements cannot radiate."""
     design, element = geometry.design, array.element
     notices = list(element.radiator.notices if element.radiator else ())
-    if element.radiator and element.radiator.has_step and design.nulls:
-        text = (
-            "The element's field ends in a step at its horizon, which the harmonics round off. The table of nulls is "
-            "exact, but plots show them only about 40 dB deep."
-        )
-        notices.append(Notice(text, "element"))
     if isinstance(design.beam, CapBeam):
         return notices
     lowest = max(1, abs(element.spin or 0)) if element.radiator else 0
@@ -92,6 +68,22 @@ def check_elements(geometry: Geometry, array: Array) -> list[Notice]:
     return [*notices, *_weak_mode_notices(design, array, degrees)]
 
 
+def omissions(geometry: Geometry, array: Array | None = None) -> list[Notice]:
+    """What the model leaves out. No setting but the element's mends these."""
+    design, notices = geometry.design, [NO_COUPLING]
+    if (spacing := geometry.spacings.mean() / design.wavelength) < CLOSE:
+        notices = [Notice(f"{NO_COUPLING} Neighbours are {spacing:.2g} λ apart. {STRONG_COUPLING}", NO_COUPLING.key)]
+    if array and array.element.radiator and array.element.radiator.has_step:
+        notices.append(OWN_HORIZONS)
+        if design.nulls:
+            text = (
+                "The element's field ends in a step at its horizon, which the harmonics round off. The table of nulls "
+                "is exact, but plots show them only about 40 dB deep."
+            )
+            notices.append(Notice(text, "element"))
+    return notices
+
+
 def check_drive(geometry: Geometry, drive: Drive) -> None:
     """Raises `InputError` when no element is driven."""
     if isinstance(beam := geometry.design.beam, CapBeam):
@@ -105,9 +97,8 @@ def check_drive(geometry: Geometry, drive: Drive) -> None:
 
 
 def _spacing_notices(geometry: Geometry) -> Iterator[Notice]:
-    highest, equiangular = geometry.band[1], isinstance(geometry.design.layout, Equiangular)
-    # The equiangular grid's mean hides its equator behind its crowded poles.
-    which, spacing = ("widest", geometry.spacings.max()) if equiangular else ("mean", geometry.spacings.mean())
+    highest, spacing = geometry.band[1], geometry.grid.telling_spacing(geometry.spacings)
+    which = "widest" if geometry.grid.is_equiangular else "mean"
     if (ratio := 2 * spacing * highest / SPEED_OF_LIGHT) > 1:
         remedy = f"a subdivision of {math.ceil(geometry.design.subdivision * ratio * 1.005)}"
         if geometry.density_key != "subdivision":

@@ -25,6 +25,7 @@ class Grid:
     neighbours: Indices  # (pairs, 2)
     highest_degree: int
     """Of the harmonics that so many points can tell apart."""
+    is_equiangular: bool = False
 
     @cached_property
     def angles(self) -> tuple[Reals, Reals]:
@@ -44,6 +45,20 @@ class Grid:
         kites = _solid_angle(corners, _unit(corners + following), centres)
         kites += _solid_angle(corners, centres, _unit(corners + preceding))
         return np.bincount(self.triangles.ravel(), kites.ravel()).astype(float)
+
+    def telling_spacing(self, spacings: Reals) -> float:
+        """The one that must stay under λ/2. The equiangular grid's mean hides its equator behind its crowded poles."""
+        return float(spacings.max() if self.is_equiangular else spacings.mean())
+
+    def too_few_for(self, degree: int) -> str:
+        """The end of a message about a mode that it cannot carry."""
+        remedy = f"a subdivision of at least {math.ceil(math.sqrt(((degree + 1) ** 2 - 2) / 10))}"
+        if self.is_equiangular:
+            remedy = f"a step of at most {180 / (degree + 1):.5g}°"
+        return (
+            f"needs more elements: {len(self.points):,} on a full sphere carry degrees up to {self.highest_degree}. "
+            f"Use {remedy}, or a lower degree"
+        )
 
 
 def _unit(vectors: Reals) -> Reals:
@@ -135,9 +150,4 @@ def equiangular_grid(divisions: int) -> Grid:
     )
     weights = np.sin(theta).ravel() * step**2
     neighbours = joined((here, east), (here[:-1], here[1:]))
-    return Grid(radial(theta, phi).reshape(-1, 3), weights, triangles, neighbours, divisions - 1)
-
-
-def least_subdivision(degree: int) -> int:
-    """That of the smallest icosahedral grid whose `highest_degree` reaches `degree`."""
-    return max(1, math.ceil(math.sqrt(max((degree + 1) ** 2 - 2, 0) / 10)))
+    return Grid(radial(theta, phi).reshape(-1, 3), weights, triangles, neighbours, divisions - 1, is_equiangular=True)

@@ -1,5 +1,7 @@
 """Shapes and maps that both kinds of spherical array show."""
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -32,32 +34,44 @@ def body(radius: float, dome_deg: float = 180) -> Surface:
     return Surface(radius * points, mesh.triangles[theta[mesh.triangles].min(axis=1) < rim], material="body")
 
 
-def stronger_component(fields: Complexes) -> int:
-    """Which of E_θ (0) and E_φ (1) shows the phase. A circular field has both, and gets E_θ."""
-    along_theta, along_phi = np.linalg.norm(fields.reshape(2, -1), axis=1)
-    return int(along_phi > 1.1 * along_theta)
-
-
-def phase_scene(pattern: Pattern, component: int, label: str) -> Scene:
-    """The pattern with its level as the radius, coloured by the phase of its θ (0) or φ (1) component."""
-    mesh = smooth_mesh(pattern.electrical_radius)
-    fields = np.array(pattern.evaluate(*mesh.angles))
-    sizes = np.linalg.norm(fields, axis=0)
-    radii = np.maximum(1 + decibels((sizes / sizes.max()) ** 2) / _RANGE_DB, 0)
-    paint = Paint(np.angle(fields[component], deg=True), label, "deg", (-180, 180), "phase")
-    return Scene(surfaces=(Surface(mesh.points * radii[:, None], mesh.triangles, paint),))
-
-
-def map_angles(pattern: Pattern) -> tuple[Reals, Reals]:
-    """θ and φ in degrees at the cells of `sphere_map`."""
-    rows = int(np.clip(5 * pattern.electrical_radius, 90, 360))
-    return 180 * (np.arange(rows)[::-1, None] + 0.5) / rows, 180 * (np.arange(2 * rows) + 0.5) / rows
-
-
 def sphere_map(title: str, colour: Axis, values: Reals, **more: Any) -> MapPlot:
     return MapPlot(title, Axis("φ", "°", (0, 360)), Axis("θ", "°", (180, 0)), colour, values, **more)
 
 
-def phase_map(title: str, field: Complexes) -> MapPlot:
-    phases = np.where(np.abs(field) > _NO_PHASE * np.abs(field).max(), np.angle(field, deg=True), np.nan)
-    return sphere_map(title, PHASE_AXIS, phases, colours="phase")
+@dataclass(frozen=True, eq=False)
+class FieldMap:
+    """A pattern over the whole sphere, and its phase."""
+
+    pattern: Pattern
+    is_scalar: bool = False
+
+    @cached_property
+    def amplitudes(self) -> Complexes:
+        """The θ and φ components at the cells of a `sphere_map`."""
+        rows = int(np.clip(5 * self.pattern.electrical_radius, 90, 360))
+        centres = np.pi * (np.arange(2 * rows) + 0.5) / rows
+        return np.array(self.pattern.amplitudes(centres[rows - 1 :: -1, None], centres))
+
+    @cached_property
+    def _stronger(self) -> int:
+        """Which of E_θ (0) and E_φ (1) shows the phase. A circular field has both, and gets E_θ."""
+        along_theta, along_phi = np.linalg.norm(self.amplitudes.reshape(2, -1), axis=1)
+        return int(along_phi > 1.1 * along_theta)
+
+    def _title(self, names: tuple[str, str]) -> str:
+        return "Phase" if self.is_scalar else f"Phase of {names[self._stronger]}"
+
+    def phase_map(self) -> MapPlot:
+        field = self.amplitudes[self._stronger]
+        phases = np.where(np.abs(field) > _NO_PHASE * np.abs(field).max(), np.angle(field, deg=True), np.nan)
+        return sphere_map(self._title(("Eθ", "Eφ")), PHASE_AXIS, phases, colours="phase")
+
+    def phase_scene(self) -> Scene:
+        """With the level as the radius."""
+        mesh = smooth_mesh(self.pattern.electrical_radius)
+        fields = np.array(self.pattern.evaluate(*mesh.angles))
+        sizes = np.linalg.norm(fields, axis=0)
+        radii = np.maximum(1 + decibels((sizes / sizes.max()) ** 2) / _RANGE_DB, 0)
+        label = self._title(("E theta", "E phi"))
+        paint = Paint(np.angle(fields[self._stronger], deg=True), label, "deg", (-180, 180), "phase")
+        return Scene(surfaces=(Surface(mesh.points * radii[:, None], mesh.triangles, paint),))

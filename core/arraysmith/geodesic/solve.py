@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from arraysmith.custom.checks import sweep_notices
 from arraysmith.custom.elements import WiredElement
 from arraysmith.custom.radiator import is_ready
 from arraysmith.custom.wired import preview_alone, wire_design
@@ -15,7 +16,7 @@ from arraysmith.fields.figures import key_figures, sampling_notices
 from arraysmith.fields.lobes import Survey, survey
 from arraysmith.geodesic import studies
 from arraysmith.geodesic.build import Geometry
-from arraysmith.geodesic.checks import check, check_drive, check_elements
+from arraysmith.geodesic.checks import check, check_drive, check_elements, omissions
 from arraysmith.geodesic.design import CapBeam, GeodesicDesign, ModeBeam
 from arraysmith.geodesic.element import check_reach, is_scalar
 from arraysmith.geodesic.excitation import Drive, aim_of, compensation_factors
@@ -65,7 +66,7 @@ def preview(design: GeodesicDesign) -> Preview:
     points = design.sweep.points if design.sweep else 0
     summary += f", {geometry.spacings.mean() / design.wavelength:.2f} λ apart"
     seconds = seconds * (1 + points) + each * (transforms + points * (6 + 4 * len(design.nulls)))
-    return Preview(scene, tuple(notices), summary, seconds)
+    return Preview(scene, (*notices, *omissions(geometry)), summary, seconds)
 
 
 def solve(design: GeodesicDesign, progress: Progress) -> Result:
@@ -83,7 +84,7 @@ def solve(design: GeodesicDesign, progress: Progress) -> Result:
     progress("Summing the modes", 0.2 * first)
     spectrum, radiator = array.spectrum(drive.excitations), array.element.radiator
     progress("Summing the modes", 0.4 * first)
-    detail = max(array.ka + (radiator.reach if radiator else 0), geometry.driven_degree)
+    detail = max(array.ka + (radiator.reach + radiator.step_detail if radiator else 0), geometry.driven_degree)
     as_pattern = functools.partial(pattern_of, electrical_radius=detail, efficiency=array.element.efficiency)
     grid = survey(as_pattern(spectrum), portion(progress, 0.5 * first, 0.8 * first))
     progress("Finding the lobes", 0.8 * first)
@@ -98,9 +99,11 @@ def solve(design: GeodesicDesign, progress: Progress) -> Result:
     if design.nulls:
         tables["nulls"] = _null_table(design, array, drive, spectrum, figures["directivity_dbi"])
         metrics["null_depth_db"] = float(tables["nulls"]["level_db"].max())
+    notices += _doubts(geometry, drive, metrics, bool(notices))
     if design.sweep:
         frequencies = design.sweep.frequencies()
-        tables["sweep"] = studies.sweep_table(geometry, array, frequencies, portion(progress, first, second))
+        tables["sweep"], doubts = studies.sweep_table(geometry, array, frequencies, portion(progress, first, second))
+        notices += sweep_notices(doubts, notices)
     scan = None
     if design.scan:
         upright = {"steer": design.steer.model_copy(update={"theta": 0.0}), "nulls": ()}
@@ -113,7 +116,7 @@ def solve(design: GeodesicDesign, progress: Progress) -> Result:
         design,
         metrics,
         tables,
-        (*notices, *_doubts(geometry, drive, metrics, bool(notices)), *sampling_notices(grid)),
+        (*notices, *sampling_notices(grid), *omissions(geometry, array)),
         views.scene(),
         grid.pattern,
         _other_patterns={} if continuous is None else {"of a continuous array": lambda: as_pattern(continuous)},
@@ -129,7 +132,7 @@ def _pattern_figures(design: GeodesicDesign, array: Array, grid: Survey) -> dict
     figures["directivity_dbi"] = figures["gain_dbi"] + loss
     if design.beam:
         figures["steered_directivity_dbi"] = float(grid.pattern.gain_dbi(design.steer.theta, design.steer.phi)) + loss
-    unused: tuple[str, ...] = ("gain_dbi", "axial_ratio_db") if array.element.radiator is None else ()
+    unused: tuple[str, ...] = ("axial_ratio_db",) if array.element.radiator is None else ()
     unused += () if design.beam else ("sidelobe_db", "front_to_back_db")
     return {name: value for name, value in figures.items() if name not in unused}
 

@@ -11,6 +11,7 @@ from arraysmith.geodesic.design import CapBeam, Direction, GeodesicDesign, ModeB
 from arraysmith.geodesic.excitation import Drive, aim_of, mode_drive
 from arraysmith.geodesic.radiation import Aim, Array, power_of
 from arraysmith.model.constants import Complexes, Reals
+from arraysmith.model.errors import Notice
 from arraysmith.model.pattern import decibels
 from arraysmith.model.progress import Progress, portion
 from arraysmith.model.quantities import format_quantity
@@ -50,15 +51,21 @@ def _directivity_dbi(array: Array, drive: Drive, aim: Aim, spectrum: Complexes) 
     return float(decibels(array.directivity(drive.excitations, spectrum, aim))) if spectrum.any() else math.nan
 
 
-def sweep_table(geometry: Geometry, own: Array, frequencies: list[float], progress: Progress) -> Table:
-    """All in the direction where the wanted pattern peaks. A response is the field there over the wanted one."""
+def sweep_table(
+    geometry: Geometry, own: Array, frequencies: list[float], progress: Progress
+) -> tuple[Table, list[Notice]]:
+    """All in the direction where the wanted pattern peaks. A response is the field there over the wanted one.
+
+    The notices are the element's, at each frequency.
+    """
     aim, value = strongest_direction(geometry, geometry.wanted(own), own.element.spin or 0)
-    rows = []
+    rows, doubts = [], list[Notice]()
     for index, frequency in enumerate(frequencies):
         stage = f"Sweeping, {format_quantity(frequency, 'Hz', 5)}"
         tick = portion(progress, index / len(frequencies), index / len(frequencies), stage)
         tick("", 0)
         array = geometry.array(frequency, tick)
+        doubts += array.element.radiator.notices if array.element.radiator else ()
         drive = geometry.drive(array, progress=tick)
         tick("", 0)
         spectrum = array.spectrum(drive.excitations)
@@ -74,7 +81,7 @@ def sweep_table(geometry: Geometry, own: Array, frequencies: list[float], progre
                 row[f"{name}_response_db"] = float(decibels(abs(response) ** 2))
                 row[f"{name}_phase_deg"] = float(np.angle(response, deg=True))
         rows.append(row)
-    return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]}, doubts
 
 
 def scan_table(design: GeodesicDesign, progress: Progress) -> Table:

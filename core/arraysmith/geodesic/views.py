@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from arraysmith.fields.cuts import gain_axis
+from arraysmith.fields.cuts import frequency_axis, gain_axis
 from arraysmith.fields.directions import angles, radial
 from arraysmith.fields.element_patterns import ElementPattern, Isotropic, RaisedCosine
 from arraysmith.geodesic import pictures
@@ -58,12 +58,8 @@ class Views:
     tables: Mapping[str, Table]
 
     @cached_property
-    def _mapped_fields(self) -> Complexes:
-        return np.array(self.pattern.amplitudes(*map(np.radians, pictures.map_angles(self.pattern))))
-
-    @cached_property
-    def _stronger(self) -> int:
-        return pictures.stronger_component(self._mapped_fields)
+    def _map(self) -> pictures.FieldMap:
+        return pictures.FieldMap(self.pattern, self.array.element.radiator is None)
 
     def scene(self) -> Scene:
         return element_scene(self.geometry, Paint(self.excitations / np.abs(self.excitations).max(), "Excitation"))
@@ -74,7 +70,7 @@ class Views:
             "Cell areas": element_scene(self.geometry, Paint(100 * areas / areas.mean(), "Area over the mean", "%"))
         }
         if not self.geometry.design.beam:
-            scenes["Pattern phase"] = pictures.phase_scene(self.pattern, self._stronger, "Phase")
+            scenes["Pattern phase"] = self._map.phase_scene()
         return scenes
 
     def sheets(self) -> tuple[Sheet, ...]:
@@ -89,20 +85,18 @@ class Views:
         return (*sheets, self._layout())
 
     def _maps(self) -> Sheet:
-        fields, level = self._mapped_fields, "Gain" if "gain_dbi" in self.metrics else "Directivity"
         nulls = np.array([radial(*aim_of(null)) for null in self.geometry.design.nulls]).reshape(-1, 3)
         theta, phi = np.degrees(angles(nulls))
         levels = pictures.sphere_map(
-            level,
-            gain_axis(self.metrics[f"{level.lower()}_dbi"], _MAP_RANGE_DB, level),
-            decibels((np.abs(fields) ** 2).sum(axis=0)),
+            "Gain",
+            gain_axis(self.metrics["gain_dbi"], _MAP_RANGE_DB),
+            decibels((np.abs(self._map.amplitudes) ** 2).sum(axis=0)),
             curves=(Curve("Nulls", phi, theta, "points"),) if len(nulls) else (),
             click=lambda phi, theta: {"steer": {"theta": round(theta), "phi": round(phi)}},
             click_hint="Click to steer there.",
         )
-        title = f"Phase of E{'θφ'[self._stronger]}" if self.array.element.radiator else "Phase"
         caption = "The dots mark the nulls that were asked for." if len(nulls) else ""
-        return Sheet("Maps", (levels, pictures.phase_map(title, fields[self._stronger])), caption)
+        return Sheet("Maps", (levels, self._map.phase_map()), caption)
 
     def _modes(self) -> Sheet:
         degree = min(self.array.element.degree, int(1.2 * self.pattern.electrical_radius) + 8)
@@ -179,8 +173,7 @@ def _histogram(title: str, axis: Axis, counted: str, values: Reals) -> LinePlot:
 
 
 def _sweep_sheet(sweep: Table) -> Sheet:
-    size, unit = next(pair for pair in ((1e9, "GHz"), (1e6, "MHz"), (1, "Hz")) if sweep["frequency_hz"][-1] >= pair[0])
-    x, axis = sweep["frequency_hz"] / size, Axis("Frequency", unit)
+    axis, x = frequency_axis(sweep["frequency_hz"])
     plots = [
         LinePlot(
             "At the wanted peak", axis, Axis("Directivity", "dBi"), (Curve("Directivity", x, sweep["directivity_dbi"]),)

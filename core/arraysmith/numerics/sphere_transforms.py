@@ -23,7 +23,7 @@ _DIGITS = 15  # so that a ring-shaped beam is level to rounding
 class Series:
     """A function on the sphere that can be evaluated anywhere."""
 
-    terms: Complexes  # (..., 2L + 1, 2L + 1) of e^(jmφ) e^(jkθ)
+    terms: Complexes  # (..., 2M + 1, 2L + 1) of e^(jmφ) e^(jkθ)
 
     @property
     def degree(self) -> int:
@@ -33,17 +33,18 @@ class Series:
         """Its values at flat arrays of angles, shaped (..., points)."""
         if (columns := _grid_columns(theta, phi)) is None:
             return self._table((phi, theta))
-        rings = self._waves(theta[::columns]) @ self.terms.swapaxes(-1, -2)
-        return (rings @ self._waves(phi[:columns]).T).reshape(*self.terms.shape[:-2], -1)
+        rings = _waves(theta[::columns], self.degree) @ self.terms.swapaxes(-1, -2)
+        return (rings @ _waves(phi[:columns], self.terms.shape[-2] // 2).T).reshape(*self.terms.shape[:-2], -1)
 
     @functools.cached_property
     def _table(self) -> SeriesTable:
         return SeriesTable(self.terms, 2, _DIGITS)
 
-    def _waves(self, angles: Reals) -> Complexes:
-        waves = np.empty((len(angles), 2 * self.degree + 1), complex)
-        waves[:], waves[:, 0] = np.exp(1j * angles)[:, None], np.exp(-1j * self.degree * angles)
-        return np.cumprod(waves, axis=1, out=waves)
+
+def _waves(angles: Reals, degree: int) -> Complexes:
+    waves = np.empty((len(angles), 2 * degree + 1), complex)
+    waves[:], waves[:, 0] = np.exp(1j * angles)[:, None], np.exp(-1j * degree * angles)
+    return np.cumprod(waves, axis=1, out=waves)
 
 
 def _grid_columns(theta: Reals, phi: Reals) -> int | None:

@@ -7,7 +7,6 @@ from functools import cached_property
 
 import numpy as np
 
-from arraysmith.geodesic.checks import too_few_elements
 from arraysmith.geodesic.grids import Grid
 from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.quantities import format_metres
@@ -125,6 +124,11 @@ def check(problem: Problem) -> list[Notice]:
     return notices
 
 
+def omissions(problem: Problem) -> list[Notice]:
+    text = "Coupling is left out: the elements are ideal. Real dipoles include it."
+    return [Notice(text, "dipoles")] if problem.grid is not None and problem.shape is None else []
+
+
 def _size_notices(problem: Problem) -> Iterator[Notice]:
     ka, key = problem.ka, problem.design.size_key
     eases = [float(radiating_ease(mode, np.array([ka]))[0]) for mode in problem.modes]
@@ -175,10 +179,9 @@ def better_ka(modes: Sequence[Mode], ka: float) -> float:
 def _array_notices(problem: Problem, grid: Grid) -> Iterator[Notice]:
     design, key, highest = problem.design, problem.density_key, problem.modes[-1]
     if highest.degree > grid.highest_degree:
-        complaint = too_few_elements(grid, highest.degree, isinstance(design.layout, Equiangular))
-        raise InputError(f"{highest} {complaint}", key=key)
+        raise InputError(f"{highest} {grid.too_few_for(highest.degree)}", key=key)
     _refuse_if_too_large(problem)
-    spacing = float(grid.spacings.max() if isinstance(design.layout, Equiangular) else grid.spacings.mean())
+    spacing = grid.telling_spacing(grid.spacings)
     if problem.ka * spacing > np.pi:
         yield Notice(
             f"The elements are {problem.ka * spacing / (2 * np.pi):.3g} λ apart. Past half a wavelength they radiate "

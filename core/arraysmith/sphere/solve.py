@@ -17,7 +17,7 @@ from arraysmith.model.scene import Preview, Scene
 from arraysmith.sphere.design import SphericalDesign
 from arraysmith.sphere.modes import mode_pattern, target_spectra
 from arraysmith.sphere.one_current import three_ways_table
-from arraysmith.sphere.problem import Problem, check, singular_notices
+from arraysmith.sphere.problem import Problem, check, omissions, singular_notices
 from arraysmith.sphere.scenes import driven_scene, geometry_scene
 from arraysmith.sphere.stages import Stage, all_stages
 from arraysmith.sphere.synthesis import Synthesis, synthesise
@@ -40,7 +40,7 @@ def preview(design: SphericalDesign) -> Preview:
     )
     per_target = (problem.degree / 400) ** 2 + (problem.degree / 300) ** 3 * bool(problem.grid) + problem.ports / 2e5
     seconds = 0.1 + (len(problem.targets) + 3) * per_target + problem.fit_work * (1 + bool(problem.shape)) / 3e9
-    return Preview(scene, tuple(notices), summary, seconds + (problem.unknowns / 2200) ** 3)
+    return Preview(scene, (*notices, *omissions(problem)), summary, seconds + (problem.unknowns / 2200) ** 3)
 
 
 def solve(design: SphericalDesign, progress: Progress) -> Result:
@@ -69,7 +69,7 @@ def solve(design: SphericalDesign, progress: Progress) -> Result:
         design,
         metrics,
         tables,
-        (*notices, *_leakage_notices(problem, stages[-1]), *sampling_notices(grid)),
+        (*notices, *_leakage_notices(problem, stages[-1]), *sampling_notices(grid), *omissions(problem)),
         driven_scene(problem, synthesis, stages[-1]),
         grid.pattern,
         _other_patterns=_other_patterns(problem, stages, wanted),

@@ -54,12 +54,8 @@ class Views:
         return Axis("Target", limits=(-margin, len(self.wanted) - 1 + margin), names=tuple(names))
 
     @cached_property
-    def _mapped_fields(self) -> Complexes:
-        return np.array(self.pattern.field(*pictures.map_angles(self.pattern)))
-
-    @cached_property
-    def _stronger(self) -> int:
-        return pictures.stronger_component(self._mapped_fields)
+    def _map(self) -> pictures.FieldMap:
+        return pictures.FieldMap(self.pattern)
 
     def scenes(self) -> dict[str, Scene]:
         problem, synthesis = self.problem, self.synthesis
@@ -69,9 +65,7 @@ class Views:
         return found | {
             "Currents along θ": scenes.sheet_scene(problem, synthesis, 0),
             "Currents along φ": scenes.sheet_scene(problem, synthesis, 1),
-            "Pattern phase": pictures.phase_scene(
-                self.pattern, self._stronger, f"Phase of E {DIRECTIONS[self._stronger]}"
-            ),
+            "Pattern phase": self._map.phase_scene(),
         }
 
     def sheets(self) -> tuple[Sheet, ...]:
@@ -90,11 +84,8 @@ class Views:
         )
         level = gain_axis(self.metrics["directivity_dbi"], 30, "Directivity")
         cut = LinePlot(f"{self._name} at φ = {phi:.0f}°", _THETA_AXIS, level, curves)
-        phase = pictures.phase_map(f"Phase of E{'θφ'[self._stronger]}", self._mapped_fields[self._stronger])
-        return Sheet("Target", (cut, phase), "The phase of a mode of order m makes m turns round the z axis.")
-
-    def _level_axis(self, label: str, lowest: float) -> Axis:
-        return Axis(label, "dB", (max(20 * np.floor(lowest / 20 - 0.5), -160), 0))
+        caption = "The phase of a mode of order m makes m turns round the z axis."
+        return Sheet("Target", (cut, self._map.phase_map()), caption)
 
     def _spectrum(self) -> Sheet:
         spectra = {stage.name: stage.spectra[self._shown] for stage in self.stages[1:][-2:] or self.stages}
@@ -104,7 +95,7 @@ class Views:
         bars = tuple(
             Curve(TITLES[name], places, decibels(np.abs(each[index]) ** 2), "bars") for name, each in spectra.items()
         )
-        level = self._level_axis("Level", float(self.stages[-1].leakage_db[self._shown]) - 40)
+        level = _level_axis("Level", float(self.stages[-1].leakage_db[self._shown]) - 40, 0)
         strongest = LinePlot(
             f"Strongest modes for {self._name}", Axis("Mode", names=tuple(map(str, modes))), level, bars
         )
@@ -122,11 +113,13 @@ class Views:
         levels, powers = (
             np.array([getattr(stage, name) for stage in stages]) for name in ("leakage_db", "input_powers")
         )
-        leaks = tuple(Curve(TITLES[stage.name], places, stage.leakage_db, "bars") for stage in stages)
+        # The bars fill this plot, so its legend is that of the next.
+        leaks = tuple(
+            Curve("" if len(stages) > 1 else TITLES[stage.name], places, stage.leakage_db, "bars") for stage in stages
+        )
         costs = tuple(Curve(TITLES[stage.name], places, stage.input_powers, "bars") for stage in stages)
         room = 0.22 * len(stages) if len(stages) > 1 else 0.1  # above the bars, for the legend
-        floor = max(20 * np.floor(levels.min() / 20 - 0.5), -160)
-        level = Axis("Leakage", "dB", (floor, max(0, levels.max() + room * (levels.max() - floor))))
+        level = _level_axis("Leakage", levels.min(), levels.max())
         plots: list[Plot] = [
             LinePlot("Strongest unwanted mode", self._target_axis, level, leaks),
             LinePlot(
@@ -135,15 +128,12 @@ class Views:
         ]
         if final.response and self.problem.fits and len(final.response.gram) <= _LARGEST_TRADE_OFF:
             own = slice(self._shown, self._shown + 1)
-            curves = (
-                Curve("Other regularisations", *trade_off(final, self.wanted[own])),
-                Curve("This design", final.input_powers[own], final.leakage_db[own], "points"),
-            )
-            plots.append(
-                LinePlot(f"Trade-off for {self._name}", Axis("Input power", "W"), Axis("Leakage", "dB"), curves)
-            )
+            traded = Curve("Other regularisations", *trade_off(final, self.wanted[own]))
+            this = Curve("This design", final.input_powers[own], final.leakage_db[own], "points")
+            power = Axis("Input power", "W", (0, 1.15 * max(traded.x.max(), this.x.max())))
+            plots.append(LinePlot(f"Trade-off for {self._name}", power, Axis("Leakage", "dB"), (traded, this)))
         caption = "Without real dipoles the input power is ½R₀∮|J|². It compares targets, and can be below 1 W."
-        return Sheet("Leakage", tuple(plots), caption)
+        return Sheet("Leakage", tuple(plots), "The bars of both charts share a legend. " * (len(stages) > 1) + caption)
 
     def _strongest_current(self) -> Harmonic:
         pairs = zip(self.synthesis.blocks, self.synthesis.currents, strict=True)
@@ -195,6 +185,11 @@ class Views:
             (matrix, LinePlot("Signal to interference", self._target_axis, Axis("SIR", "dB"), (bars,))),
             "Between two such arrays, one of which collects all that the other radiates.",
         )
+
+
+def _level_axis(label: str, lowest: float, highest: float) -> Axis:
+    """Up to the target's own level, unless an unwanted mode is stronger than that."""
+    return Axis(label, "dB", (max(20 * np.floor(lowest / 20 - 0.5), -160), max(0, 10 * np.ceil(highest / 10))))
 
 
 def _three_ways(harmonic: Harmonic, table: Table) -> Sheet:

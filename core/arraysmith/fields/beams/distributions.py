@@ -10,7 +10,7 @@ import numpy as np
 
 from arraysmith.model.constants import Reals
 
-# Bayliss's polynomials in the sidelobe level in dB, lowest power first, for A and the first four zeros.
+# Bayliss's polynomials (1968) in the sidelobe level in dB, lowest power first, for A and the first four zeros.
 _BAYLISS_FITS = np.array(
     [
         [0.30387530, -0.05042922, -0.00027989, -0.00000343, -0.00000002],

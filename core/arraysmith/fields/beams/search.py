@@ -7,12 +7,11 @@ import numpy as np
 from scipy import ndimage
 
 from arraysmith.fields.beams.space import strength_toward
-from arraysmith.fields.directions import angles, phi_hat, radial, theta_hat
+from arraysmith.fields.directions import STENCIL, radial, tangents
 from arraysmith.model.constants import Complexes, Flags, Indices, Reals
 from arraysmith.model.pattern import Pattern
 
 _MOST_ROWS = 500
-_STENCIL = np.array([(a, b) for a in (0, -1, 1) for b in (0, -1, 1)], float)
 
 
 def sphere_grid(pattern: Pattern, fineness: float) -> Reals:
@@ -39,8 +38,7 @@ def summits(pattern: Pattern, counts: Callable[[Reals], Flags], most: int) -> tu
     here = grid.reshape(-1, 3)[found[np.argsort(-levels.flat[found], kind="stable")[:most]]]
     tops = np.zeros(len(here))
     for step in pattern.theta_limit / len(grid) * 0.55 ** np.arange(1, 7 * bool(len(here))):
-        theta, phi = angles(here)
-        around = here[:, None] + step * _STENCIL @ np.stack([theta_hat(theta, phi), phi_hat(phi)], axis=1)
+        around = here[:, None] + step * STENCIL @ tangents(here)
         around /= np.linalg.norm(around, axis=2, keepdims=True)
         levels = strength(around)
         here, tops = around[np.arange(len(here)), levels.argmax(axis=1)], levels.max(axis=1)
