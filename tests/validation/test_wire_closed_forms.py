@@ -5,10 +5,11 @@ import pytest
 from pytest import approx
 from scipy import integrate, special
 
-from arraysmith.model.constants import ETA_0, MU_0
+from arraysmith.model.constants import EPSILON_0, ETA_0, MU_0
 from arraysmith.wire.ground import FreeSpace
 from arraysmith.wire.mom.fill import Medium, fill_matrix
 from arraysmith.wire.mom.mesh import Mesh
+from support.revolution import impedance_of_outline
 from support.wires import FREQUENCY, dipole, impedance, impedances, solve, wire
 
 K, OMEGA = 2 * np.pi, 2 * np.pi * FREQUENCY
@@ -227,3 +228,32 @@ def test_a_chebyshev_row_of_short_dipoles_has_its_sidelobes_and_its_beam_where_a
     metrics = solve(sources=(), element=element, layout={"type": "linear", "count": 16}, **beam).metrics
     assert metrics["sidelobe_db"] == approx(-30, abs=0.02)
     assert (metrics["peak_theta_deg"], metrics["peak_phi_deg"]) == approx((90, 70), abs=0.01)
+
+
+@pytest.mark.parametrize(("inner", "outer"), [(1e-3, 2.5e-4), (2.5e-4, 1e-3), (2e-3, 1e-3)])
+def test_a_dipole_of_stepped_radii_acts_as_the_solid_body(inner, outer):
+    """NEC-2 misses these reactances by 25 to 55 Ω."""
+    half = [(0, -0.24), (outer, -0.24), (outer, -0.11), (inner, -0.11), (inner, -0.01)]
+    solid = impedance_of_outline(half + [(rho, -z) for rho, z in half[::-1]], gap=4)
+    tips = [wire((0, 0, z), (0, 0, z + 0.13), outer, 6) for z in (-0.24, 0.11)]
+    assert impedance([dipole(0.22, radius=inner), *tips]) == approx(solid, abs=1.5)
+
+
+@pytest.mark.parametrize("axis", ["x", "z"])
+@pytest.mark.parametrize("height", [0.06, 0.25])
+def test_a_small_loop_over_soil_has_the_resistance_of_a_magnetic_dipole(axis, height):
+    soil = complex(13, -0.2 / (OMEGA * EPSILON_0))
+
+    def reflected(cosine):
+        """Of the plane wave with this cosine from the vertical, which is imaginary for one that dies away."""
+        below = np.sqrt(soil - 1 + cosine**2)
+        te, tm = (cosine - below) / (cosine + below), (soil * cosine - below) / (soil * cosine + below)
+        shape = 1.5 * (1 - cosine**2) * te if axis == "z" else 0.75 * (tm - cosine**2 * te)
+        return shape * np.exp(-2j * K * height * cosine)
+
+    ratio = 1 + integrate.quad(lambda cosine: reflected(cosine).real, 0, 1)[0]
+    ratio -= integrate.quad(lambda decay: reflected(-1j * decay).imag, 0, 5 / height)[0]
+    loop = {"type": "loop", "perimeter": 0.003, "sides": 12, "radius": 2e-6, "axis": axis, "height": height}
+    grounds = {"type": "sommerfeld", "conductivity": 0.2}, {"type": "free-space"}
+    over_soil, alone = (impedance(sources=(), element=loop, ground=ground).real for ground in grounds)
+    assert over_soil / alone == approx(ratio, rel=0.01)

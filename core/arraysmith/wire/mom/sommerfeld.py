@@ -30,7 +30,6 @@ from arraysmith.wire.mom.assembly import IMPEDANCE_SCALE, pieces_of, scatter
 from arraysmith.wire.mom.integrals import HALF, OVER_COS, OVER_SIN, TX, TY, TZ, X, Y, Z
 
 _STEP = 0.15  # of the table's logarithmic coordinates
-_REFINEMENT = 5  # splines fill in between the integrated points, so that kernels can interpolate linearly
 _RAY_OPTICS = 1000.0  # the distance past which reflection coefficients stand in for the integrals
 _WINDOW = 70.0  # in radians of the Bessel function's argument
 _HIGHEST_ORDER = 12
@@ -40,7 +39,10 @@ for _order in range(1, _HIGHEST_ORDER + 1):
 
 
 class Remainder(NamedTuple):
-    """`values[i, j]` is zz, ρz, ρρ and φφ at ρ = `lowest` sinh(i `step`) and z = `lowest` exp(j `step`)."""
+    """Cubic B-splines of zz, ρz, ρρ and φφ.
+
+    `values[i + 1, j + 1]` is centred on ρ = `lowest` sinh(i `step`) and z = `lowest` exp(j `step`).
+    """
 
     values: Complexes
     lowest: float
@@ -63,9 +65,17 @@ def tabulate(permittivity: complex, pieces: Reals, progress: Progress) -> Remain
     for row in rows:
         progress("Integrating the ground's reflection", row / len(rows))
         values[row] = remainder_at(permittivity, lowest * math.sinh(_STEP * row), heights)
-    for axis, coarse in enumerate((rows, columns)):
-        values = CubicSpline(coarse, values, axis=axis)(np.arange(coarse[-1] * _REFINEMENT + 1) / _REFINEMENT)
-    return Remainder(np.ascontiguousarray(values), lowest, _STEP / _REFINEMENT)
+    # The spline runs on through ρ = 0, where ρz is odd and the others are even.
+    values = _b_spline(np.concatenate([values[:0:-1] * np.array([1, -1, 1, 1]), values]))[len(rows) - 1 :]
+    return Remainder(np.ascontiguousarray(_b_spline(values.swapaxes(0, 1)).swapaxes(0, 1)), lowest, _STEP)
+
+
+def _b_spline(samples: Complexes) -> Complexes:
+    """The coefficients of the cubic through `samples` along the first axis, with one more at each end."""
+    places = np.arange(len(samples))
+    bends = CubicSpline(places, samples)(places, 2)
+    inner = samples - bends / 6
+    return np.concatenate([[bends[0] + 2 * inner[0] - inner[1]], inner, [bends[-1] + 2 * inner[-1] - inner[-2]]])
 
 
 def remainder_at(permittivity: complex, rho: float, heights: Reals) -> Complexes:
@@ -115,10 +125,27 @@ def _integrals(permittivity: complex, rho: float, heights: Reals) -> Complexes:
 
 
 @inlined
-def _look_up(values: Complexes, row: int, column: int, up: float, right: float, component: int) -> complex:
-    low = values[row, column, component] * (1 - right) + values[row, column + 1, component] * right
-    high = values[row + 1, column, component] * (1 - right) + values[row + 1, column + 1, component] * right
-    return low * (1 - up) + high * up
+def _cubic_weights(share: float) -> tuple[float, float, float, float]:
+    rest = 1 - share
+    return rest**3 / 6, 2 / 3 - share**2 * (1 - share / 2), 2 / 3 - rest**2 * (1 - rest / 2), share**3 / 6
+
+
+@inlined
+def _look_up(values: Complexes, up: float, right: float, shares: tuple[float, float, float, float]) -> complex:
+    """The sum of the components times their `shares`.
+
+    A small loop responds to the second derivatives, which linear interpolation would lose.
+    """
+    row, column = min(int(up), values.shape[0] - 4), min(int(right), values.shape[1] - 4)
+    by_row, by_column = _cubic_weights(up - row), _cubic_weights(right - column)
+    real = imag = 0.0
+    for i in range(4):
+        for j in range(4):
+            cell, weight = values[row + i, column + j], by_row[i] * by_column[j]
+            for component in range(4):
+                real += weight * shares[component] * cell[component].real
+                imag += weight * shares[component] * cell[component].imag
+    return complex(real, imag)
 
 
 @inlined
@@ -133,16 +160,11 @@ def _coupling(table: Remainder, pieces: Reals, i: int, s: float, j: int, t: floa
     scaled = rho / table.lowest
     up = math.log(scaled + math.sqrt(scaled * scaled + 1)) / table.step
     right = math.log(z / table.lowest) / table.step
-    row, column = min(int(up), table.values.shape[0] - 2), min(int(right), table.values.shape[1] - 2)
-    up, right = up - row, right - column
     out_i, out_j = x * pieces[TX, i] + y * pieces[TY, i], x * pieces[TX, j] + y * pieces[TY, j]
     round_i, round_j = x * pieces[TY, i] - y * pieces[TX, i], x * pieces[TY, j] - y * pieces[TX, j]
-    total = (
-        _look_up(table.values, row, column, up, right, 0) * (pieces[TZ, i] * pieces[TZ, j])
-        + _look_up(table.values, row, column, up, right, 1) * (out_i * pieces[TZ, j] - pieces[TZ, i] * out_j)
-        + _look_up(table.values, row, column, up, right, 2) * (out_i * out_j)
-        + _look_up(table.values, row, column, up, right, 3) * (round_i * round_j)
-    )
+    rise_i, rise_j = pieces[TZ, i], pieces[TZ, j]
+    shares = rise_i * rise_j, out_i * rise_j - rise_i * out_j, out_i * out_j, round_i * round_j
+    total = _look_up(table.values, up, right, shares)
     distance = math.sqrt(rho * rho + z * z)
     sine, cosine = sincos(distance)
     return total * complex(cosine / distance, -sine / distance)
