@@ -86,6 +86,23 @@ def test_a_power_balance_that_does_not_close_is_reported_at_the_wire():
     result = solve([dipole(centre=(2, 0, 0)), dipole(0.5, radius=0.08, segments=3)], [{"wire": 2}])
     (notice,) = (notice for notice in result.warnings if "power balance does not close" in notice.text)
     assert notice.parts == (1,)
+    assert abs(result.metrics["gain_dbi"] - result.metrics["directivity_dbi"]) > 0.1
+
+
+@pytest.mark.parametrize("ground", [{"type": "perfect"}, {"type": "sommerfeld", "conductivity": 1e12}])
+def test_a_thick_lossless_antenna_has_no_more_gain_than_directivity(ground):
+    result = solve([dipole(centre=(0, 0, 0.3), axis=0, radius=0.009)], ground=ground)
+    assert not result.warnings
+    assert result.metrics["gain_dbi"] == approx(result.metrics["directivity_dbi"], abs=1e-9)
+    assert result.metrics["efficiency"] == approx(1, abs=1e-9)
+    assert result.pattern.power == approx(result.tables["ports"]["power_w"][0], rel=2e-3)
+
+
+def test_a_monopole_on_radials_is_said_to_lack_the_loss_in_the_earth():
+    result = solve(
+        [wire((0, 0, 0), (0, 0, 0.24))], [{"wire": 1, "segment": 1}], ground={**SOIL, "radials": {"count": 2}}
+    )
+    assert "stands on a radial screen" in result.warnings[0].text
 
 
 def test_an_antenna_that_gives_power_back_has_no_gain():

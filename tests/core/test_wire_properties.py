@@ -43,7 +43,8 @@ def test_the_pattern_carries_the_power_that_the_losses_leave(seed, ground):
     line = {"from_wire": 3, "to_wire": 4, "impedance": 150, "to_shunt": [0.003, 0.001]}
     result = solve(*tangle(seed), ground={"type": ground}, lines=[line], **losses)
     assert 0.05 < result.metrics["efficiency"] < 0.99
-    assert survey(result.pattern).radiated_share == approx(result.metrics["efficiency"], rel=1e-4)
+    radiated = survey(result.pattern).radiated_share * result.pattern.power
+    assert radiated == approx(result.metrics["efficiency"] * result.tables["ports"]["power_w"].sum(), rel=1e-4)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -185,3 +186,10 @@ def test_deleting_a_wire_renumbers_what_refers_to_later_ones():
     after = before.edit(before.without_rows("wires", {3, 5}))
     assert [source.wire for source in after.sources] == [1, 5]
     assert [(line.from_wire, line.to_wire) for line in after.lines] == [(1, 4)]
+
+
+def test_a_file_of_positions_in_wavelengths_keeps_its_size_at_another_frequency(tmp_path):
+    (tmp_path / "sites.csv").write_text("0,0\n0.5,0\n")
+    layout = {"type": "table", "file": tmp_path / "sites.csv", "unit": "lambda"}
+    array = design(sources=(), element={"type": "dipole"}, layout=layout)
+    assert arraysmith.solve(array.at_frequency(2e8)).tables["excitation"]["x_m"] == approx([0, 0.5])

@@ -51,7 +51,8 @@ def _sizes(antenna: Antenna, shortest_wave: float, longest_wave: float) -> Itera
             antenna,
             found,
             f"has segments of {lengths[found[0]] / shortest_wave:.3g} λ, too long for the method's limit of 0.159 λ. "
-            "They are split for the solve, but a source or load on one is spread along it. Use more segments.",
+            "They are split for the solve, but a source or load on one is spread along it, which can shift the "
+            "impedance by over 10 %. Use more segments.",
         )
     if len(found := _worst_first(lengths < _SHORTEST * longest_wave, -lengths)):
         yield notice_on(
@@ -126,19 +127,20 @@ def _ground(antenna: Antenna, topology: Topology, ground: Ground, wavelength: fl
         return
 
     earthed = np.flatnonzero(topology.earthed[topology.nodes].any(axis=1))
-    if len(earthed) and isinstance(ground, MininecGround):
+    if len(earthed) and (isinstance(ground, MininecGround) or getattr(ground, "radials", None)):
+        what = "a MININEC ground, which" if isinstance(ground, MininecGround) else "a radial screen, whose hub"
         yield notice_on(
             antenna,
             earthed,
-            "stands on a MININEC ground, which is perfect for the currents. The loss in a real earth connection "
+            f"stands on {what} is perfect for the currents. The loss in a real earth connection "
             "is missing from the impedance and the gain: add it as a load.",
         )
-    elif len(earthed) and getattr(ground, "radials", None) is None:
+    elif len(earthed):
         yield notice_on(
             antenna,
             earthed,
             "is connected to soil, which no ground model here can represent: the impedance and the gain are "
-            "unreliable. Use raised radial wires, a radial screen, or the MININEC ground with a load for the loss.",
+            "unreliable. Use raised radial wires, or the MININEC ground with a load for the loss.",
         )
     standing = np.isin(antenna.wire_of, antenna.wire_of[earthed])
     approximate = isinstance(ground, FiniteGround | MininecGround)

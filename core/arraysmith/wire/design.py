@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from arraysmith.doa.design import GROUP, DirectionFinding
 from arraysmith.fields.beams import BEAM_PAGES, ArrayDesign
 from arraysmith.fields.layouts import Single
-from arraysmith.formats.site_table import AnyLayout
+from arraysmith.formats.site_table import AnyLayout, fixed_in_metres
 from arraysmith.model.design import Sweep
 from arraysmith.model.errors import InputError
 from arraysmith.model.settings import Conductivity, Count, Model, Number, Ohms, setting
@@ -108,6 +108,12 @@ class WireDesign(ArrayDesign):
     def frequencies(self) -> list[float]:
         """The design's own, and then those of the sweep."""
         return [self.frequency, *(self.sweep.frequencies() if self.sweep else ())]
+
+    def at_frequency(self, hertz: float) -> Self:
+        if hertz == self.frequency:
+            return self
+        fixed = self.model_copy(update={"layout": fixed_in_metres(self.layout, self.wavelength)})
+        return super(WireDesign, fixed).at_frequency(hertz)
 
     def suggestion(self, key: str) -> Any:
         if key == GROUP:

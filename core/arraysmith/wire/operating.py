@@ -17,6 +17,7 @@ from arraysmith.wire.mom.radiation import far_field
 from arraysmith.wire.mom.structure import PortResponse, State, Structure
 
 _BALANCE_TOLERANCE = 0.02
+_ROUNDING = 5e-11  # of the accepted power
 _LARGEST_SOLVE_ERROR = 1e-4
 
 
@@ -26,6 +27,8 @@ class OperatingPoint:
     structure: Structure
     state: State
     grid: Survey
+    radiated_share: float
+    """The power in the currents' far field over the accepted power, before `operate` evens out a small difference."""
 
     @property
     def accepts_power(self) -> bool:
@@ -34,6 +37,15 @@ class OperatingPoint:
     @property
     def undissipated_share(self) -> float:
         return 1 - self.state.dissipated_power / self.state.accepted_power
+
+    @property
+    def imbalance(self) -> float:
+        """By what share the far field holds more power than the losses leave, or less."""
+        excess = self.radiated_share - self.undissipated_share
+        # Soil absorbs a share that is not computed, so over it only a surplus shows a fault.
+        if isinstance(self.structure.medium.ground, Soil):
+            excess = max(excess, 0)
+        return excess / (abs(self.undissipated_share) + _ROUNDING)
 
     def with_power_figures(self, figures: dict[str, float]) -> dict[str, float]:
         """Adds realised gain and efficiency to a pattern's figures, or takes the gain away where it has no meaning."""
@@ -68,10 +80,8 @@ class OperatingPoint:
                 "directivity. Look for negative resistances, and for wires too low for the ground model."
             )
             return doubts
-        radiated, expected = self.grid.radiated_share, self.undissipated_share
-        excess = radiated - expected
-        # Soil absorbs a share that is not computed, so over it only a surplus shows a fault.
-        if (excess if isinstance(medium.ground, Soil) else abs(excess)) > _BALANCE_TOLERANCE * abs(expected) + 1e-12:
+        if abs(self.imbalance) > _BALANCE_TOLERANCE:
+            radiated, expected = self.radiated_share, self.undissipated_share
             currents = np.abs(mesh.expansion @ self.state.coefficients).reshape(-1, 2).max(axis=1)
             suspect = mesh.segments[[np.argmax(currents * mesh.radii)]]
             cause = "the ground model" if isinstance(medium.ground, Soil) else "its size and its segments"
@@ -99,6 +109,17 @@ def operate(
     grid = survey(pattern, progress)
     if not grid.radiated_share > 0:
         raise InputError("the currents cancel, and nothing is radiated", key=antenna.feeds[0].origin.key)
+    point = OperatingPoint(antenna, structure, state, grid, grid.radiated_share)
     if accepted <= 0:
-        grid = survey(replace(pattern, power=pattern.power * grid.radiated_share))
-    return OperatingPoint(antenna, structure, state, grid)
+        return replace(point, grid=_scaled(grid, 1 / grid.radiated_share))
+    # The kernel keeps the current a radius away from the field, and the far field has it on the axis, so their powers
+    # differ by about (ka)²/5. Gain is then directivity times efficiency. A large difference stays, and is a warning.
+    if grid.resolved and abs(point.imbalance) <= _BALANCE_TOLERANCE:
+        return replace(point, grid=_scaled(grid, 1 / (1 + point.imbalance)))
+    return point
+
+
+def _scaled(grid: Survey, factor: float) -> Survey:
+    """With the same fields, and `factor` times the gain."""
+    pattern = replace(grid.pattern, power=grid.pattern.power / factor)
+    return replace(grid, pattern=pattern, gain=grid.gain * factor, radiated_share=grid.radiated_share * factor)
