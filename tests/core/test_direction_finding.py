@@ -345,3 +345,11 @@ def test_what_the_array_cannot_do_is_refused_before_the_solve():
     )
     with pytest.raises(arraysmith.InputError, match="unknown polarisation, 3 ports can find at most 1"):
         find_directions(DirectionFinding(signals=at(10, 80)), short_dipoles(0, ports=3), silent)
+
+
+def test_the_methods_are_compared_along_theta_for_a_source_overhead():
+    flat = {**RING, "element": {"type": "dipole", "axis": "x", "length": "0.3 lambda"}}
+    result = arraysmith.solve(finder(flat, signals=[{"theta": 3, "phi": 10}], theta=(0, 80), polarization="theta"))
+    plot = result.sheets[0].plots[1]
+    assert plot.title == "Methods along φ = 10.0°"
+    assert plot.curves[0].x[plot.curves[0].y.argmax()] == pytest.approx(3, abs=1e-3)

@@ -22,6 +22,7 @@ from arraysmith.model.scene import Dots, Paint, Part, Scene, Surface
 _SYMBOLS = {"theta": "θ", "phi": "φ"}
 _LIKENESS = Axis("Likeness", "", (0, 1))
 _SPHERE_SAMPLES = 181
+_NEAR_A_POLE = np.radians(20)
 _BAND = np.radians(4)  # half the width of the ribbon that shows a cut in space
 
 
@@ -107,24 +108,32 @@ def _move_nearest(findings: Findings, phi_deg: float, theta_deg: float) -> dict[
 
 
 def _area_plots(findings: Findings) -> tuple[Plot, ...]:
-    """The map, and every method along φ through the highest peak."""
+    main = findings.main
+    colour = Axis("Spectrum", "dB", (0, main.levels.max() + 1e-9))
+    cuts = [_through_highest_peak(findings)] if main.peaks and len(findings.attempts) > 1 else []
+    return _map(findings, main.title, colour, main.levels), *cuts
+
+
+def _through_highest_peak(findings: Findings) -> LinePlot:
+    """Every method along φ, or along θ near a pole, where a turn in φ goes nowhere."""
     main, region = findings.main, findings.region
-    plots: list[Plot] = [_map(findings, main.title, Axis("Spectrum", "dB", (0, main.levels.max() + 1e-9)), main.levels)]
-    if main.peaks and len(findings.attempts) > 1:
-        highest = min(main.peaks, key=lambda peak: peak.cost)
-        theta, phi = highest.theta, np.union1d(np.linspace(*region.phi_range, 2 * len(region.phi) - 1), highest.phi)
-        curves = []
-        for attempt in findings.attempts:
-            weights = findings.covariance.weights(attempt.estimator, findings.sources)
-            costs = costs_of(attempt.steering.at(np.full(len(phi), theta), phi), weights)
-            curves.append(Curve(attempt.title, np.degrees(phi), findings.covariance.level_db(attempt.estimator, costs)))
-        if scenario := findings.scenario:
-            true = _true_angles(findings)[1, [scenario.misses([highest]).argmin()]]
-            curves.append(Curve("True", true, 0 * true, "marks"))
-        curves.append(Curve("Found", np.degrees([highest.phi]), findings.heights(main, [highest]), "points"))
-        title = f"Methods along θ = {np.degrees(theta):.1f}°"
-        plots.append(LinePlot(title, _axis(region, "phi"), Axis("Spectrum", "dB"), tuple(curves)))
-    return tuple(plots)
+    highest = min(main.peaks, key=lambda peak: peak.cost)
+    along, still = ("phi", "theta") if np.sin(highest.theta) > np.sin(_NEAR_A_POLE) else ("theta", "phi")
+    samples = getattr(region, along)
+    steps = np.linspace(samples[0], samples[-1], 2 * len(samples) - 1)
+    cut = {along: np.union1d(steps, getattr(highest, along))}
+    cut[still] = np.full(len(cut[along]), getattr(highest, still))
+    curves = []
+    for attempt in findings.attempts:
+        weights = findings.covariance.weights(attempt.estimator, findings.sources)
+        levels = findings.covariance.level_db(attempt.estimator, costs_of(attempt.steering.at(**cut), weights))
+        curves.append(Curve(attempt.title, np.degrees(cut[along]), levels))
+    if scenario := findings.scenario:
+        true = _true_angles(findings)[int(along == "phi"), [scenario.misses([highest]).argmin()]]
+        curves.append(Curve("True", true, 0 * true, "marks"))
+    curves.append(Curve("Found", np.degrees([getattr(highest, along)]), findings.heights(main, [highest]), "points"))
+    title = f"Methods along {_SYMBOLS[still]} = {np.degrees(cut[still][0]):.1f}°"
+    return LinePlot(title, _axis(region, along), Axis("Spectrum", "dB"), tuple(curves))
 
 
 def ambiguity_sheet(findings: Findings) -> Sheet:
