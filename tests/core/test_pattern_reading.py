@@ -13,7 +13,7 @@ from pytest import approx
 from arraysmith.cli import pattern as command
 from arraysmith.formats.patterns import PATTERN_FORMATS, read_patterns
 from arraysmith.formats.patterns.lines import numbers_in
-from arraysmith.model.errors import InputError
+from arraysmith.model.errors import Cancelled, InputError
 from support.pattern_samples import (
     FREQUENCY,
     cut_text,
@@ -321,3 +321,16 @@ def test_the_list_of_formats_loads_no_heavy_library():
     script = "import sys, arraysmith.formats.patterns; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, text=True).stdout
     assert not {"scipy", "numba"} & set(loaded.split())
+
+
+def test_reading_can_be_cancelled_among_the_rows(tmp_path):
+    (tmp_path / "a.ffd").write_text("0 180 91\n0 360 181\n" + "1,5 0 0 0\n" * (91 * 181 - 1) + "damaged\n")
+
+    def cancel_half_way(stage, share):
+        if share > 0.5:
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        read_patterns(tmp_path / "a.ffd", cancel_half_way)
+    with pytest.raises(InputError, match="line 16473: expected 4 numbers in row 16,471"):
+        read_patterns(tmp_path / "a.ffd")

@@ -13,6 +13,7 @@ import arraysmith
 from arraysmith.cli import main
 from arraysmith.doa.matlab import matrices_in
 from arraysmith.doa.recording import read_snapshots, recorded_covariance
+from arraysmith.model.errors import Cancelled
 
 PORTS = 4
 DECK = (
@@ -199,3 +200,20 @@ def test_a_load_that_the_deck_holds_already_is_pointed_out(deck, voltages, tmp_p
     (tmp_path / "row.nec").write_text(DECK.replace("FR", "LD 4 2 6 6 50 0\nFR"))
     assert main(["doa", deck, write_csv(tmp_path / "v.csv", voltages), *FRONT]) == 0
     assert "Port 2 has a resistance in the model already" in capsys.readouterr().err
+
+
+def test_a_long_recording_can_be_cancelled_and_then_read_whole(tmp_path):
+    voltages = noise(60_000, PORTS) * np.linspace(1, 3, 60_000)[:, None]
+    np.save(tmp_path / "a.npy", voltages)
+
+    def cancel_late(stage, share):
+        if share > 0.9:
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        recorded_covariance(tmp_path / "a.npy", PORTS, cancel_late)
+    values, wanted = (
+        recorded_covariance(tmp_path / "a.npy", PORTS).values,
+        np.linalg.svd(voltages, compute_uv=False) ** 2,
+    )
+    assert values / values[0] == pytest.approx(wanted / wanted[0])

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arraysmith import InputError
+from arraysmith.formats.files import read_once
 from arraysmith.formats.table_reader import DEGREES, MILLIMETRES, Column, read_table
 
 COLUMNS = [Column("x", MILLIMETRES), Column("y", MILLIMETRES), Column("angle", DEGREES, ("tilt",), required=False)]
@@ -32,6 +33,8 @@ def read(folder, text, encoding="utf-8"):
         "sep=;\nTilt;note;Y (cm);x/m\n90;größer;-2;0,0015\n-45;;30;0,00025",
         "# x (mm)  y (mm)  angle\n+1.5 -20 90\n.25 300. -45",
         "1.5,-20,90\n0.25,300,-45",
+        "# y x tilt\n-20,1.5,90\n300,0.25,-45",
+        "y mm  x cm  angle deg\n-20 .15 90\n300 .025 -45",
         "x,y,angle\ncm,[mm],°\n# 9,9,9\n.15,-20,90\n.025,300,-45",
     ],
 )
@@ -53,6 +56,9 @@ def test_every_spelling_gives_the_clean_table(tmp_path, text, encoding):
         (CLEAN.replace("y_mm", "y_furlong"), "unit in the heading 'y_furlong'"),
         (CLEAN.replace("angle_deg", "x"), "more than one column for x"),
         ("x;y\n1,200;3,400\n", "line 2: the comma in 1,200"),
+        ('"x" "y"\n"1" 0.5 0.2\n"2" 0.7 0.1\n', "3 columns, which do not match the headings"),
+        ("x,y\n0.5\n1,2\n3,4\n", "line 2: column 'y' is empty"),
+        ("1,,90\n2,,45\n", "line 1: column 2 is empty"),
         ("1,2,3,4\n5,6,7,8", "4 columns and no headings"),
     ],
 )
@@ -71,3 +77,28 @@ def test_a_misspelt_optional_heading_is_not_passed_over(tmp_path):
     (tmp_path / "a.csv").write_text("x,tehta_deg,remark\n1,2,3\n")
     with pytest.raises(InputError, match=r"'tehta_deg'\. Did you mean theta"):
         read_table(tmp_path / "a.csv").columns([Column("x"), Column("theta", {"deg": 1}, required=False)])
+
+
+def test_columns_without_headings_are_in_their_first_unit(tmp_path):
+    found = read(tmp_path, "2,3\n4,5").columns([Column("x", {"in": 25.4, "mm": 1}), Column("y")])
+    assert [each.tolist() for each in found.values()] == [[50.8, 101.6], [3, 5]]
+
+
+def test_a_long_table_reports_progress_and_names_the_line_of_a_late_fault(tmp_path):
+    rows = [f"{n};{n},5;7" for n in range(60_000)]
+    rows[50_000] = '50000;"50000,5";n/a'
+    (tmp_path / "a.csv").write_text("\n".join(["x;y;angle", "", *rows]))
+    shares = []
+    table = read_table(tmp_path / "a.csv", lambda stage, share: shares.append(share))
+    assert len(set(shares)) > 8
+    assert shares == sorted(shares)
+    assert (table.numbers(1) == np.arange(60_000) + 0.5).all()
+    with pytest.raises(InputError, match="line 50003: column 'angle' must be a number"):
+        table.numbers(2)
+
+
+def test_a_file_is_read_again_only_when_it_changes(tmp_path):
+    (path := tmp_path / "a.csv").write_text("1,2\n3,4")
+    assert read_once(read_table, path) is read_once(read_table, path)
+    path.write_text("1,2\n3,4\n5,6")
+    assert len(read_once(read_table, path).lines) == 3

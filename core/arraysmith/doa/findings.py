@@ -63,7 +63,8 @@ class Findings:
 def find_directions(settings: DirectionFinding, manifold: Manifold, progress: Progress) -> Findings:
     settings.check(manifold.ports)
     region = region_of(settings, manifold)
-    scenario, covariance = _observed(settings, manifold)
+    scenario, covariance = _observed(settings, manifold, portion(progress, 0, 0.5))
+    progress = portion(progress, 0.5 * (settings.recording is not None), 1)
     sources = settings.source_count or covariance.count_sources()
     methods = [(settings.estimator, settings.steering)]
     if settings.compare:
@@ -81,10 +82,10 @@ def find_directions(settings: DirectionFinding, manifold: Manifold, progress: Pr
     return Findings(settings, manifold, region, scenario, covariance, sources, attempts)
 
 
-def _observed(settings: DirectionFinding, manifold: Manifold) -> tuple[Scenario | None, Covariance]:
+def _observed(settings: DirectionFinding, manifold: Manifold, progress: Progress) -> tuple[Scenario | None, Covariance]:
     if settings.recording is not None:
         try:
-            return None, recorded_covariance(settings.recording.path, manifold.ports)
+            return None, recorded_covariance(settings.recording.path, manifold.ports, progress)
         except InputError as error:
             raise InputError(str(error), key=f"{GROUP}.recording") from None
     scenario = Scenario.of(manifold, settings.signals, settings.snr)

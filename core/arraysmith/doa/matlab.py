@@ -14,15 +14,17 @@ from typing import Any
 import numpy as np
 
 from arraysmith.model.errors import InputError
+from arraysmith.model.progress import Progress, silent
 
 _HEADER = 128
+_BYTES_A_STEP = 100_000
 _MATRIX, _COMPRESSED = 14, 15
 _TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 _NUMERIC_CLASSES = range(6, 16)
 _IS_COMPLEX, _IS_LOGICAL = 0x800, 0x200
 
 
-def matrices_in(data: bytes, most_bytes: int) -> dict[str, Any]:
+def matrices_in(data: bytes, most_bytes: int, progress: Progress = silent) -> dict[str, Any]:
     """The numeric variables by name. The file may unpack to `most_bytes`."""
     try:
         if 0 in data[:4]:
@@ -30,7 +32,7 @@ def matrices_in(data: bytes, most_bytes: int) -> dict[str, Any]:
         order = {b"IM": "<", b"MI": ">"}[data[_HEADER - 2 : _HEADER]]
         if struct.unpack_from(f"{order}H", data, _HEADER - 4)[0] >= 0x200:
             raise InputError("is a MATLAB 7.3 file, which is not read: save it with the option -v7")
-        return dict(_variables(memoryview(data)[_HEADER:], order, most_bytes))
+        return dict(_variables(memoryview(data)[_HEADER:], order, most_bytes, progress))
     except InputError:
         raise
     except (ValueError, LookupError, struct.error, zlib.error):
@@ -61,14 +63,17 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
         yield sort, body
 
 
-def _variables(data: memoryview, order: str, most_bytes: int) -> Iterator[tuple[str, Any]]:
+def _variables(data: memoryview, order: str, most_bytes: int, progress: Progress) -> Iterator[tuple[str, Any]]:
     left = most_bytes
     for sort, body in _elements(data, order):
         if sort == _COMPRESSED:
-            unpacker = zlib.decompressobj()
-            unpacked = unpacker.decompress(body, left + 1)
-            if (left := left - len(unpacked)) < 0:
-                raise InputError(f"unpacks to more than the limit of {most_bytes // 10**6} MB")
+            unpacker, unpacked = zlib.decompressobj(), bytearray()
+            for first in range(0, len(body), _BYTES_A_STEP):
+                progress("Unpacking", first / len(body))
+                unpacked += unpacker.decompress(body[first : first + _BYTES_A_STEP], left + 1 - len(unpacked))
+                if len(unpacked) > left:
+                    raise InputError(f"unpacks to more than the limit of {most_bytes // 10**6} MB")
+            left -= len(unpacked)
             if not unpacker.eof:
                 raise ValueError
             ((sort, body),) = _elements(memoryview(unpacked), order)

@@ -1,19 +1,24 @@
 """Reads text as people save it, and writes files so that a failure leaves the old one whole."""
 
 import codecs
+import functools
 import locale
 import os
 import secrets
 import shutil
 import sys
 import time
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from pathlib import Path
+from typing import Any, TypeVar
 
 import platformdirs
 
 from arraysmith.model.errors import InputError
+from arraysmith.model.progress import Progress, silent
 
 LARGEST_FILE = 50_000_000
+_CHARACTERS_A_BLOCK = 200_000
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,6 +26,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+_Content = TypeVar("_Content")
 
 
 def state_folder() -> Path:
@@ -57,6 +64,37 @@ def read_text_and_guess(path: Path) -> tuple[str, str]:
     if "\0" in text:
         raise InputError("is not a text file", place=str(path))
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", ""), guess
+
+
+def file_version(path: Path) -> tuple[int, ...]:
+    """Changes when the file does, so that what was read from it can be kept until then."""
+    try:
+        status = path.stat()
+    except OSError:
+        return ()
+    return status.st_mtime_ns, status.st_ctime_ns, status.st_size
+
+
+def read_once(read: Callable[..., _Content], path: Path, *arguments: Hashable, progress: Progress = silent) -> _Content:
+    """`read(path, *arguments, progress)`, which is kept for the last few files until they change."""
+    kept = _place_for(read, path, file_version(path), arguments)
+    if not kept:
+        kept.append(read(path, *arguments, progress))
+    return kept[0]
+
+
+@functools.lru_cache(maxsize=16)
+def _place_for(*key: Hashable) -> list[Any]:
+    return []
+
+
+def blocks(lines: Sequence[str], stage: str, progress: Progress) -> Iterator[slice]:
+    """Parts of a file's lines that can be parsed in a fraction of a second, with a report before each."""
+    probes = lines[:: max(1, len(lines) // 100)]
+    size = 1 + _CHARACTERS_A_BLOCK * len(probes) // (1 + sum(len(line) + 8 for line in probes))
+    for first in range(0, len(lines), size):
+        progress(stage, first / len(lines))
+        yield slice(first, first + size)
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

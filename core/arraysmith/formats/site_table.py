@@ -1,6 +1,5 @@
 """The layout that lists each element's position and rotation, typed or in a file."""
 
-import functools
 from pathlib import Path
 from typing import Any, Literal
 
@@ -9,10 +8,13 @@ from pydantic import ConfigDict
 
 from arraysmith.fields.directions import angles
 from arraysmith.fields.layouts import Layout, Sites
+from arraysmith.formats.files import file_version as file_version
+from arraysmith.formats.files import read_once
 from arraysmith.formats.table_reader import DEGREES, MILLIMETRES, Column, read_table
 from arraysmith.model.constants import Reals
 from arraysmith.model.errors import InputError
 from arraysmith.model.links import LinkedFile
+from arraysmith.model.progress import Progress
 from arraysmith.model.quantities import Length
 from arraysmith.model.settings import Angle, Model, setting
 
@@ -77,7 +79,7 @@ class Tabled(Model):
                 raise InputError("there are no elements yet: add rows, or choose a file", key="layout.rows")
             return np.array(typed)
         try:
-            read = _read(self.file.path, file_version(self.file.path), self.unit, wavelength)
+            read = read_once(_read, self.file.path, self.unit, wavelength)
         except InputError as error:
             raise InputError(str(error), key="layout.file") from None
         return np.vstack([read, *typed])
@@ -117,27 +119,15 @@ def euler_angles(frames: Reals) -> Reals:
     return np.round([theta, np.round(phi, 13) % np.round(2 * np.pi, 13), roll], 13) + 0.0
 
 
-def file_version(path: Path) -> tuple[int, ...]:
-    """Changes when the file does, so that what was read from it can be kept until then."""
-    try:
-        status = path.stat()
-    except OSError:
-        return ()
-    return status.st_mtime_ns, status.st_ctime_ns, status.st_size
-
-
-@functools.lru_cache(maxsize=8)
-def _read(path: Path, version: tuple[int, ...], unit: str, wavelength: float) -> Reals:
+def _read(path: Path, unit: str, wavelength: float, progress: Progress) -> Reals:
     sizes = {name: size / 1000 for name, size in MILLIMETRES.items()} | dict.fromkeys(_WAVELENGTHS, wavelength)
     columns = [Column(axis, {unit: sizes[unit]} | sizes, required=axis != "z") for axis in "xyz"]
     columns += [Column(name, DEGREES, aliases, required=False) for name, aliases in _ANGLES.items()]
-    table = read_table(path)
-    if len(table.rows) > MOST_SITES:
-        raise InputError(f"has {len(table.rows):,} rows, and the limit is {MOST_SITES:,}", place=str(path))
+    table = read_table(path, progress)
+    if len(table.lines) > MOST_SITES:
+        raise InputError(f"has {len(table.lines):,} rows, and the limit is {MOST_SITES:,}", place=str(path))
     found = table.columns(columns)
-    numbers = np.column_stack([found.get(column.name, np.zeros(len(table.rows))) for column in columns])
-    if table.headings is None:
-        numbers[:, :3] *= sizes[unit]
+    numbers = np.column_stack([found.get(column.name, np.zeros(len(table.lines))) for column in columns])
     if len(huge := np.flatnonzero(np.abs(numbers).max(axis=1) > 1e30)):
         raise InputError("the numbers must be smaller than 1e+30", place=f"{path}, line {table.lines[huge[0]]}")
     return numbers

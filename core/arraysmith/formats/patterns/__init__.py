@@ -33,12 +33,12 @@ def write_pattern(pattern: Pattern, frequency: float, suffix: str, progress: Pro
     return module.write(pattern, frequency, progress)
 
 
-def read_patterns(path: Path) -> list[PatternFile]:
+def read_patterns(path: Path, progress: Progress = silent) -> list[PatternFile]:
     """One pattern for each frequency or set in the file."""
     path = Path(path)
     text = read_text(path)
     try:
-        found: list[PatternFile] = list(_format(path.suffix).read(Lines(text)))
+        found: list[PatternFile] = list(_format(path.suffix).read(Lines(text, progress)))
     except InputError as error:
         raise error.within(str(path)) from None
     if len(found) == 1:

@@ -47,10 +47,10 @@ def read(lines: Lines) -> Iterator[PatternFile]:
         cut = _read_cut(lines)
         named = frequency_in(cut.text)
         if cut.position in cuts or (named and frequency and named != frequency):
-            yield _joined(list(cuts.values()), frequency)
+            yield _joined(list(cuts.values()), frequency, lines.report)
             cuts, frequency = {}, None
         cuts[cut.position], frequency = cut, named or frequency
-    yield _joined(list(cuts.values()), frequency)
+    yield _joined(list(cuts.values()), frequency, lines.report)
 
 
 def _read_cut(lines: Lines) -> _Cut:
@@ -86,10 +86,10 @@ def _read_cut(lines: Lines) -> _Cut:
     return _Cut(place, " ".join(text), (kind, fixed, start), theta, phi, field)
 
 
-def _joined(cuts: list[_Cut], frequency: float | None) -> PatternFile:
+def _joined(cuts: list[_Cut], frequency: float | None, progress: Progress) -> PatternFile:
     theta, phi = np.concatenate([cut.theta for cut in cuts]), np.concatenate([cut.phi for cut in cuts])
     volts = ticra.VOLTS * np.concatenate([cut.field for cut in cuts])
     with located(cuts[0].place):
         if ticra.GAIN_MARK in cuts[0].text.lower():
-            return from_samples(theta, phi, volts, frequency, power=ticra.STANDARD_POWER)
-        return from_samples(theta, phi, volts, frequency, customary=(ticra.STANDARD_POWER, _ASSUMED))
+            return from_samples(theta, phi, volts, frequency, progress, power=ticra.STANDARD_POWER)
+        return from_samples(theta, phi, volts, frequency, progress, customary=(ticra.STANDARD_POWER, _ASSUMED))

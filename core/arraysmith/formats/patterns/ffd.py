@@ -31,7 +31,7 @@ def read(lines: Lines) -> Iterator[PatternFile]:
                 raise lines.expected(f"'Frequency' and a value above 0 Hz, for block {index + 1} of {announced}")
             rows = lines.rows("that the ranges of θ and φ announce", thetas[2] * phis[2], 4)
             theta, phi = np.meshgrid(np.linspace(*thetas), np.linspace(*phis), indexing="ij")
-            yield from_samples(theta.ravel(), phi.ravel(), pairs(rows), frequency)
+            yield from_samples(theta.ravel(), phi.ravel(), pairs(rows), frequency, lines.report)
     if lines:
         raise lines.expected("the end of the file after the rows that its first lines announce")
 

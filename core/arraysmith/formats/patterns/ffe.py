@@ -79,7 +79,8 @@ def _read_block(lines: Lines) -> PatternFile:
     if any(key in keys and numbers_in(keys[key][0].strip("()")) != usual for key, usual in _USUAL_FRAME.items()):
         notes.append("The file has its own origin or axes. Angles and phase refer to those, and not to the model's.")
     level = "directivity" if total.startswith("directivity") else "gain"
-    return from_samples(table[:, 0], table[:, 1], volts, _frequency(keys), power=power, level=level, notes=notes)
+    theta, phi = table.T[:2]
+    return from_samples(theta, phi, volts, _frequency(keys), lines.report, power=power, level=level, notes=notes)
 
 
 def _samples(lines: Lines, keys: _Keys, angle: str) -> int:

@@ -67,8 +67,8 @@ def read(lines: Lines) -> Iterator[PatternFile]:
                 counted(n, "a number of samples") for n in lines.numbers("the numbers of φ and θ samples", 2)
             )
             table = _past_labels(lines).rows("that the numbers of samples announce", columns * rows, 6)
-            volts = pairs(table[:, 2:])
-            yield from_samples(table[:, 1], table[:, 0], volts, frequency, power=power, level=level, notes=notes)
+            phi, theta, volts = table[:, 0], table[:, 1], pairs(table[:, 2:])
+            yield from_samples(theta, phi, volts, frequency, lines.report, power=power, level=level, notes=notes)
     if _past_labels(lines):
         raise lines.expected("the end of the file after the samples that it announces")
 

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from arraysmith.formats.files import blocks
 from arraysmith.model.constants import Reals
 from arraysmith.model.errors import InputError
+from arraysmith.model.progress import Progress, portion
 
 # Fortran writes D for E, and drops the letter from an exponent of three digits.
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[ed]([+-]?\d+)|(?<=\d{4})([+-]\d{3}))?", re.I | re.A)
@@ -16,18 +18,23 @@ _FREQUENCY = re.compile(
 )
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 _LARGEST = 1e60
+_ROWS_A_STEP = 5000
+_STAGE = "Reading the pattern"
 
 
 def numbers_in(text: str) -> list[float] | None:
     """The numbers of a line that holds nothing else. A comma is a decimal mark if blanks or semicolons part them."""
     text = text.replace("−", "-").replace(";", " ").strip()
-    decimal_commas = "." not in text and not re.search(r",\s|\s,|,\S*,", text)
     values = []
-    for word in text.replace(",", "." if decimal_commas else " ").split():
+    for word in text.replace(",", "." if _has_decimal_commas(text) else " ").split():
         if not (match := _NUMBER.fullmatch(word)) or (match[3] and "." not in word):
             return None
         values.append(float(f"{match[1]}e{match[2] or match[3] or 0}"))
     return values
+
+
+def _has_decimal_commas(text: str) -> bool:
+    return "." not in text and not re.search(r",(?:\s|(?<=\s,)|\S*,)", text)
 
 
 def frequency_in(text: str, unit: str = "") -> float | None:
@@ -42,11 +49,16 @@ def frequency_in(text: str, unit: str = "") -> float | None:
 class Lines:
     """The lines that are not blank."""
 
-    def __init__(self, text: str) -> None:
-        stripped = [line.strip() for line in text.split("\n")]
-        self._numbers = [number for number, line in enumerate(stripped, 1) if line]
-        self._texts = [line for line in stripped if line]
+    def __init__(self, text: str, progress: Progress) -> None:
+        every = text.split("\n")
+        self._numbers: list[int] = []
+        self._texts: list[str] = []
+        for some in blocks(every, _STAGE, portion(progress, 0, 0)):
+            stripped = [line.strip() for line in every[some]]
+            self._numbers += [number for number, line in enumerate(stripped, some.start + 1) if line]
+            self._texts += filter(None, stripped)
         self._next = 0
+        self._progress = progress
         if not self._texts:
             raise InputError("is empty")
 
@@ -58,12 +70,18 @@ class Lines:
         """The next line, or the last one at the end of the file."""
         return f"line {self._numbers[min(self._next, len(self._numbers) - 1)]}"
 
+    def report(self, stage: str = "", fraction: float = 0) -> None:
+        """A `Progress` for the work on what has been read, which tells how far the file has got."""
+        self._progress(_STAGE, min(self._next / len(self._texts), 1))
+
     def peek(self) -> str:
         return self._texts[self._next] if self else ""
 
     def take(self) -> str:
         text = self.peek()
         self._next += 1
+        if self._next % 1000 == 0:
+            self.report()
         return text
 
     def expected(self, what: str) -> InputError:
@@ -82,17 +100,29 @@ class Lines:
 
     def rows(self, what: str, count: int, width: int) -> Reals:
         """The next `count` lines, of `width` numbers each."""
+        parts = []
+        for first in range(0, count, _ROWS_A_STEP):
+            self.report()
+            rows = range(first + 1, min(first + _ROWS_A_STEP, count) + 1)
+            if (table := self._plain_rows(len(rows), width)) is None:
+                names = (f"{width} numbers in row {row:,} of the {count:,} {what}" for row in rows)
+                table = np.array([self.numbers(name, width) for name in names])
+            parts.append(table)
+        return np.concatenate(parts)
+
+    def _plain_rows(self, count: int, width: int) -> Reals | None:
+        """The quick way, for numbers that blanks part."""
         texts = self._texts[self._next : self._next + count]
-        if len(texts) == count:
-            with contextlib.suppress(ValueError):
-                table = np.loadtxt(texts, comments=None, ndmin=2)
-                if table.shape == (count, width) and np.abs(table).max() <= _LARGEST:
-                    self._next += count
-                    return table
-        rows = (
-            self.numbers(f"{width} numbers in row {row + 1:,} of the {count:,} {what}", width) for row in range(count)
-        )
-        return np.array(list(rows))
+        if len(texts) < count:
+            return None
+        if "," in texts[0] and _has_decimal_commas(" ".join(texts)):
+            texts = [text.replace(",", ".") for text in texts]
+        with contextlib.suppress(ValueError):
+            table = np.loadtxt(texts, comments=None, ndmin=2)
+            if table.shape == (count, width) and np.abs(table).max() <= _LARGEST:
+                self._next += count
+                return table
+        return None
 
 
 @contextlib.contextmanager

@@ -12,6 +12,7 @@ from arraysmith.formats.patterns.pattern_file import PatternFile
 from arraysmith.model.constants import ETA_0, Complexes, Reals
 from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.pattern import Pattern
+from arraysmith.model.progress import Progress
 from arraysmith.numerics.sphere_spline import Patch, SphereSpline, roughness
 from arraysmith.numerics.sphere_table import SphereTable, tabulate
 
@@ -19,6 +20,7 @@ WEAKEST_FIELD = 1e-60
 _WIDEST_ANGLE = 720
 _TOO_ROUGH = 0.1
 _NEGLECTED = 0.01  # the share of the field that may be finer than the electrical size says
+_STAGE = "Interpolating the pattern"
 _MOST_NAMED = 6
 _POWER_TOLERANCE_DB = 0.3
 
@@ -33,6 +35,7 @@ def from_samples(
     phi: Reals,
     volts: Complexes,
     frequency: float | None,
+    progress: Progress,
     *,
     power: float | None = None,
     level: str = "gain",
@@ -49,6 +52,7 @@ def from_samples(
     squares = np.nan_to_num((np.abs(table.field) ** 2).sum(axis=-1))
     if squares.max() < WEAKEST_FIELD**2:
         raise InputError("the field is zero in every direction")
+    progress(_STAGE, 0)
     spline = SphereSpline(table)
     whole = any(patch.closed and patch.theta[0] == 0 and patch.theta[-1] == 180 for patch in spline.patches)
     above = table.theta < 90 + 1e-6
@@ -67,11 +71,13 @@ def from_samples(
     strongest = (float(table.theta[row]), float(table.phi[column]))
     if not (np.abs(spline(*np.radians(strongest)[:, None])) ** 2).sum() > squares.max() / 2:
         raise InputError("samples that differ lie too close to tell apart, at θ = {:g}°, φ = {:g}°".format(*strongest))
+    progress(_STAGE, 0)
     radius, width = (max(_detail(patch, axis) for patch in spline.patches) for axis in (0, 1))
     pattern = Pattern(evaluate, power or 2 * np.pi * squares.max() / ETA_0, max(radius, width), width, over_ground)
+    progress(_STAGE, 0)
     notes = [*notes, *_doubts(spline)]
     if whole:
-        grid = survey(pattern)
+        grid = survey(pattern, progress)
         share = grid.radiated_share
         notes += map(str, sampling_notices(grid))
         if power is None:

@@ -86,7 +86,7 @@ def _read_set(lines: Lines) -> PatternFile:
         notes.append(f"The file's power lines add up to {stated:.5g}, but its coefficients give {total / 2:.5g}.")
     if (rotation := re.search(r"rotation angles.*=\s*\((.*)\)", text, re.I)) and any(numbers_in(rotation[1]) or ()):
         notes.append(f"The file's rotation angles ({' '.join(rotation[1].split())}) are not applied.")
-    waves = WaveSum(coefficients)
+    waves = WaveSum(coefficients, lines.report)
 
     def evaluate(theta: Reals, phi: Reals) -> tuple[Complexes, Complexes]:
         e_theta, e_phi = ticra.VOLTS * waves(theta, phi).conj()
