@@ -1,6 +1,7 @@
 """The kind `planar`: its lattice products, draws, streams, plots, trials and refusals."""
 
 import json
+import re
 import sys
 import tracemalloc
 
@@ -13,7 +14,7 @@ import arraysmith
 from arraysmith.model.errors import Cancelled, InputError
 from arraysmith.model.progress import silent
 from arraysmith.numerics import compiled, lattice
-from arraysmith.planar import departures, fullwave, methods, planning
+from arraysmith.planar import accuracy, departures, fullwave, methods, planning
 from arraysmith.planar.aperture import whole_aperture
 from arraysmith.planar.faults import OPEN, SHORT
 from arraysmith.planar.trials import Experiment
@@ -253,6 +254,7 @@ def test_a_design_beyond_a_methods_reach_is_warned_of(keys, key):
 @pytest.mark.parametrize(("size", "method", "solves"), [((6, 5), "full-wave", 2), ((9, 40), "iem-lac", 1)])
 def test_an_edit_redoes_only_what_it_must(size, method, solves, monkeypatch):
     """Full-wave solves the array with and without its faults. IEM/LAC solves the small array, and only for a beam."""
+    monkeypatch.setattr(accuracy, "_LEAST_CHECKED_SCATTER", 1)
     results, done = [solved(size, method=method, small_array=9, faults={"ratio": 0.1})], []
     assert results[0].sheets
     solve = fullwave.FiniteArray.solve
@@ -269,6 +271,35 @@ def test_an_edit_redoes_only_what_it_must(size, method, solves, monkeypatch):
         assert results[-1].sheets
         del results[0]  # as the window does
         assert len(done) == expected
+
+
+@pytest.mark.parametrize(("spacing", "is_off"), [(["0.5 lambda", "0.25 lambda"], True), ("0.75 lambda", False)])
+def test_an_extension_that_misses_full_waves_gain_says_by_how_much(spacing, is_off):
+    keys = {"spacing": spacing, "element": {"type": "dipole"}, "faults": {"ratio": 0.2}}
+    extended, exact = (solved((120, 120), method=method, **keys) for method in ("iem-lac", "full-wave"))
+    error = extended.metrics["gain_dbi"] - exact.metrics["gain_dbi"]
+    said = re.findall(r"20 % faults .* gain (\S+) dB below", " ".join(map(str, extended.warnings)))
+    assert (error < -0.5, len(said)) == (is_off, is_off)
+    assert error == pytest.approx(-sum(map(float, said)), abs=0.2)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_peak_is_the_highest_point_of_the_whole_pattern(seed):
+    random = np.random.default_rng(seed)
+    ground = {"ground": {"type": "free-space"}} if seed % 2 else {}
+    element = {"type": "dipole", "axis": "xy"[seed // 4], "height": f"{random.uniform(0.3, 0.8)} lambda"}
+    steer = {"theta": random.uniform(0, 80), "phi": random.uniform(0, 360)}
+    result = solved([int(random.integers(41, 70)), int(random.integers(1, 5))], element=element, steer=steer, **ground)
+    u, v = np.meshgrid(np.linspace(-1, 1, 1200), np.linspace(-1, 1, 150))
+    visible = np.hypot(u, v) < 1
+    theta, phi = np.degrees([np.arcsin(np.hypot(u, v)[visible]), np.arctan2(v, u)[visible]])
+    highest = max(result.pattern.gain_dbi(each, phi).max() for each in (theta, 180 - theta))
+    assert highest - 1e-3 < result.metrics["gain_dbi"] < highest + 0.3
+
+
+def test_steering_into_the_elements_null_is_warned_of():
+    result = solved((8, 8), element={"type": "dipole", "height": "0.5 lambda"}, steer={"theta": 0})
+    assert "steer.theta" in [notice.key for notice in result.warnings]
 
 
 def test_a_beam_pulled_just_past_zero_azimuth_does_not_read_360():

@@ -5,18 +5,24 @@ from typing import Literal
 
 import numpy as np
 
+from arraysmith.fields.beams import Uniform
 from arraysmith.model.constants import Complexes, Indices, Reals
 from arraysmith.model.plots import Axis, Curve, LinePlot, Sheet
 from arraysmith.model.progress import Progress, portion
 from arraysmith.model.result import Table
-from arraysmith.planar.design import METHOD_TITLES, Accuracy, Faults, Method, PlanarDesign
+from arraysmith.planar.aperture import whole_aperture
+from arraysmith.planar.beam import Beam
+from arraysmith.planar.departures import idle
+from arraysmith.planar.design import METHOD_TITLES, MOST_RATIO, Accuracy, Faults, Method, PlanarDesign
+from arraysmith.planar.faults import draw_of
 from arraysmith.planar.fullwave import Convergence
-from arraysmith.planar.methods import prepare, small_size
+from arraysmith.planar.methods import Currents, kept, lattice_key, prepare, small_size
 from arraysmith.planar.trials import Experiment, angle_between
 
 _LOCAL_ARRAYS = (3, 5, 7)
 _WITHOUT_LAC: tuple[Method, ...] = ("iem", "uncoupled")
 _MOST_IN_A_ROW = 40
+_LEAST_CHECKED_SCATTER = 0.02  # of the power
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +69,44 @@ class Comparison:
         )
         row = f"the first arm along the middle row, with {100 * self.ratios[-1]:g} % faults. The gaps are faults."
         return Sheet("Accuracy", errors, f"{copy}, against full-wave."), Sheet("Row check", along, f"{copy}: {row}")
+
+
+@dataclass(frozen=True, eq=False)
+class SpotCheck:
+    """One draw of the design's faults and errors on its small array, by its own method and by full-wave."""
+
+    ratio: float
+    """The share of faulty elements: the design's own, or the highest of its trials."""
+    gain_ratio: float
+    """In the steered direction, over full-wave's."""
+
+
+def spot_check(design: PlanarDesign, method: Method, progress: Progress) -> SpotCheck | None:
+    """For an extended array that scatters enough power for the way in which it is scattered to matter."""
+    if method not in ("iem", "iem-lac"):
+        return None
+    ratio = design.faults.ratio + (len(design.faults.open) + len(design.faults.short)) / design.elements
+    ratio = min(round(max((ratio, *design.trial_ratios)), 3), MOST_RATIO)
+    impaired = {"faults": Faults(ratio=ratio), "taper": Uniform(), "trials": None}
+    copy = design.model_copy(update={"size": small_size(design), **impaired})
+    square, coherent = draw_of(copy, (np.zeros(0), np.zeros(0))).error_moments()
+    if 1 - (1 - ratio) * coherent**2 / square < _LEAST_CHECKED_SCATTER:
+        return None
+
+    def check() -> SpotCheck:
+        prepared = prepare(copy, method, portion(progress, 0, 0.4, "Checking against full-wave"))
+        draw, (u, v), gains = prepared.draw(copy), prepared.cosines[:, None], []
+        step = portion(progress, 0.4, 1, "Checking against full-wave")
+        exact = prepared.array.solve(*prepared.voltages(draw, *prepared.everywhere), step)[0]
+        for currents in (prepared.under(draw, step)[0], Currents(whole_aperture(exact, prepared.lines))):
+            accepted = max(prepared.powers(currents, draw, idle).accepted, 1e-100)
+            gains.append(max(float(Beam(prepared.cell, currents, accepted).gains(u, v, currents.sums(u, v))[0]), 1e-20))
+        return SpotCheck(ratio, gains[0] / gains[1])
+
+    local = method, copy.local_array, copy.remainder
+    return kept(
+        ("spot", lattice_key(copy), copy.size, copy.steer, copy.faults, copy.errors, copy.phase_bits, local), check
+    )
 
 
 def compare(design: PlanarDesign, check: Accuracy, progress: Progress) -> Comparison:

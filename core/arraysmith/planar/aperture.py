@@ -7,12 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from arraysmith.model.constants import Complexes, Indices, Reals
+from arraysmith.numerics.compiled import kernel
 from arraysmith.numerics.nonuniform import series_at
+from arraysmith.numerics.trig import sincos
 from arraysmith.planar.cell import Cell
 from arraysmith.planar.design import PlanarDesign
 
 _VALUES_A_BATCH = 2_000_000
 _TRANSFORM_FROM = 500  # directions
+_MOST_NESTED = 6000  # values in a table, beyond which a transform or matrix products are quicker
+_DIRECTIONS_A_BLOCK = 64
 
 
 def edge_classes(count: int, kept: int) -> Indices:
@@ -109,6 +113,9 @@ class Aperture:
     def sums(self, u: Reals, v: Reals) -> Complexes:
         """(directions, unknowns): the array factor of each unknown."""
         (x, y), (unknowns, rows, columns) = self.lines, self.table.shape
+        if self.is_whole and self.table.size <= _MOST_NESTED:
+            places = np.array([(line.positions[0], _pitch(line.positions)) for line in self.lines])
+            return _nested_sums(self.table * np.outer(x.weights, y.weights), places, np.array([u, v], float))
         if self.is_whole and len(u) >= _TRANSFORM_FROM:
             return self._transformed(u, v)
         sums = np.empty((len(u), unknowns), complex)
@@ -135,6 +142,41 @@ class Aperture:
         parts = np.array_split(self.table, min(math.ceil(4 * self.table.size / _VALUES_A_BATCH), len(self.table)))
         sums = np.concatenate([series_at(part * weights, steps, digits=9) for part in parts])
         return (sums * np.exp(1j * (u * x[len(x) // 2] + v * y[len(y) // 2]))).T
+
+
+@kernel
+def _nested_sums(currents: Complexes, places: Reals, cosines: Reals) -> Complexes:
+    """By Horner's rule along y and x, for a block of directions at once. `places` has each axis's start and pitch."""
+    unknowns, nx, ny = currents.shape
+    sums = np.empty((cosines.shape[1], unknowns), np.complex128)
+    x_real, x_imag, y_real, y_imag, row_real, row_imag, real, imag, shift_real, shift_imag = np.empty(
+        (10, _DIRECTIONS_A_BLOCK)
+    )
+    for start in range(0, len(sums), _DIRECTIONS_A_BLOCK):
+        u, v, count = cosines[0, start:], cosines[1, start:], min(_DIRECTIONS_A_BLOCK, len(sums) - start)
+        for n in range(count):
+            x_imag[n], x_real[n] = sincos(u[n] * places[0, 1])
+            y_imag[n], y_real[n] = sincos(v[n] * places[1, 1])
+            shift_imag[n], shift_real[n] = sincos(u[n] * places[0, 0] + v[n] * places[1, 0])
+        for unknown in range(unknowns):
+            for n in range(count):
+                real[n] = imag[n] = 0.0
+            for ix in range(nx - 1, -1, -1):
+                for n in range(count):
+                    row_real[n] = row_imag[n] = 0.0
+                for iy in range(ny - 1, -1, -1):
+                    term = currents[unknown, ix, iy]
+                    for n in range(count):
+                        a, b = row_real[n], row_imag[n]
+                        row_real[n] = term.real + a * y_real[n] - b * y_imag[n]
+                        row_imag[n] = term.imag + a * y_imag[n] + b * y_real[n]
+                for n in range(count):
+                    a, b = real[n], imag[n]
+                    real[n] = row_real[n] + a * x_real[n] - b * x_imag[n]
+                    imag[n] = row_imag[n] + a * x_imag[n] + b * x_real[n]
+            for n in range(count):
+                sums[start + n, unknown] = complex(real[n], imag[n]) * complex(shift_real[n], shift_imag[n])
+    return sums
 
 
 def whole_aperture(currents: Complexes, lines: tuple[Line, Line]) -> Aperture:

@@ -1,17 +1,20 @@
 """The far field of each of an element's unknowns, for all of them at once."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from arraysmith.model.constants import ETA_0, Complexes, Reals
+from arraysmith.numerics.compiled import kernel
 from arraysmith.numerics.quadrature import gauss
+from arraysmith.numerics.trig import sincos
 from arraysmith.wire.mom.mesh import Mesh
 from arraysmith.wire.mom.radiation import currents_along
 
+_DIRECTIONS_A_BLOCK = 1024
 
-@dataclass(frozen=True, eq=False)
-class Arm:
+
+class Arm(NamedTuple):
     """A straight wire centred on the z axis, as the short dipoles that stand for the half of it beyond its centre.
 
     Its even currents radiate as cosines and its odd ones as sines. Lengths are in radians.
@@ -20,20 +23,7 @@ class Arm:
     axis: int
     height: float
     places: Reals  # (dipoles,) from the centre
-    even: Reals  # (dipoles, even unknowns) moments
-    odd: Reals
-
-    def fields(self, direction: Reals, polarisations: Reals, over_ground: bool) -> Complexes:
-        """(2, directions, unknowns), for unit vectors `direction` (3, directions) and `polarisations` (3, 2, …)."""
-        phases, rise = np.outer(direction[self.axis], self.places), np.exp(1j * self.height * direction[2])[:, None]
-        even = odd = rise
-        if over_ground:
-            # The image of a level current is reversed. That of an upright one is upside down, which reverses it if odd.
-            above = direction[2, :, None] >= -1e-12
-            odd = 2j * rise.imag * above
-            even = 2 * rise.real * above if self.axis == 2 else odd
-        shapes = np.hstack([np.cos(phases) @ self.even * (-1j * even), np.sin(phases) @ self.odd * odd])
-        return polarisations[self.axis, :, :, None] * shapes
+    moments: Reals  # (unknowns, dipoles): the even unknowns, and then the odd ones
 
 
 def arm_of(mesh: Mesh, wavenumber: float, axis: int, basis: Reals) -> Arm:
@@ -46,13 +36,51 @@ def arm_of(mesh: Mesh, wavenumber: float, axis: int, basis: Reals) -> Arm:
     spans = (wavenumber * mesh.lengths * mesh.tangents[:, axis])[own, None] * weights / 2
     currents = np.stack([currents_along(mesh, wavenumber, column, shares)[own].real for column in basis.T], axis=-1)
     moments = ETA_0 / (2 * np.pi) * (currents * spans[..., None])[places > 0]
-    even, odd = np.split(moments, [basis.shape[1] // 2 + 1], axis=1)
-    return Arm(axis, float(centre[2]), places[places > 0], even, odd)
+    return Arm(axis, float(centre[2]), places[places > 0], np.ascontiguousarray(moments.T))
 
 
 def arm_fields(arms: list[Arm], theta: Reals, phi: Reals, over_ground: bool) -> Complexes:
     """(θ and φ components, directions, unknowns): r·E in volts for 1 A of each unknown."""
-    sine, cosine, along_x, along_y = np.sin(theta), np.cos(theta), np.cos(phi), np.sin(phi)
-    direction = np.array([sine * along_x, sine * along_y, cosine])
-    polarisations = np.array([[cosine * along_x, -along_y], [cosine * along_y, along_x], [-sine, 0 * sine]])
-    return np.concatenate([arm.fields(direction, polarisations, over_ground) for arm in arms], axis=-1)
+    fields, first = np.empty((2, len(theta), sum(len(arm.moments) for arm in arms)), complex), 0
+    angles = np.array([theta, phi], float)
+    for arm in arms:
+        for start in range(0, len(theta), _DIRECTIONS_A_BLOCK):
+            _fill_fields(arm, angles, start, min(_DIRECTIONS_A_BLOCK, len(theta) - start), over_ground, first, fields)
+        first += len(arm.moments)
+    return fields
+
+
+@kernel
+def _fill_fields(
+    arm: Arm, angles: Reals, start: int, count: int, over_ground: bool, first: int, out: Complexes
+) -> None:
+    """The inner loops run over directions, so that they vectorise."""
+    axis, height, places, moments = arm
+    theta, phi, evens = angles[0, start:], angles[1, start:], len(moments) // 2 + 1
+    along, on_theta, on_phi, up, sine, cosine = np.empty((6, count))
+    for n in range(count):
+        (outward, up[n]), (y, x) = sincos(theta[n]), sincos(phi[n])
+        along[n] = up[n] if axis == 2 else outward * (y if axis else x)
+        on_theta[n] = -outward if axis == 2 else up[n] * (y if axis else x)
+        on_phi[n] = 0.0 if axis == 2 else x if axis else -y
+    shapes = np.zeros((len(moments), count))
+    for dipole in range(len(places)):
+        for n in range(count):
+            sine[n], cosine[n] = sincos(along[n] * places[dipole])
+        for unknown in range(len(moments)):
+            moment, wave = moments[unknown, dipole], cosine if unknown < evens else sine
+            for n in range(count):
+                shapes[unknown, n] += moment * wave[n]
+    for n in range(count):
+        sine[n], cosine[n] = sincos(height * up[n])
+    for n in range(count):
+        even = odd = complex(cosine[n], sine[n])
+        if over_ground:
+            # The image of a level current is reversed. That of an upright one is upside down, which reverses it if odd.
+            twice = 2.0 if up[n] >= -1e-12 else 0.0
+            odd = complex(0, twice * sine[n])
+            even = complex(twice * cosine[n], 0) if axis == 2 else odd
+        for unknown in range(len(moments)):
+            field = shapes[unknown, n] * (-1j * even if unknown < evens else odd)
+            out[0, start + n, first + unknown] = on_theta[n] * field
+            out[1, start + n, first + unknown] = on_phi[n] * field

@@ -22,18 +22,14 @@ _SAMPLES_A_LOBE = 8
 _SHORT_ROW = 40  # elements, up to which the element's pattern pulls the beam too far for a climb to follow
 _MOST_CHECKED_LOBES = 16
 _MAIN_LOBE_REACH = 4  # in widths of a sidelobe, under a deep taper
-_FAN = 8  # the ratio of a beam's widths
+_NEAR_A_LOBE = np.arange(-8, 9) / 4  # in widths of a sidelobe
+_ZOOMS = 4
 _PAST_ZERO = 0.5  # degrees
 
 
 def direction_angles(u: Reals, v: Reals) -> tuple[Reals, Reals]:
     """θ and φ in the upper half space. Cosines beyond the horizon stand for the horizon."""
     return np.arcsin(np.minimum(np.hypot(u, v), 1)), np.arctan2(v, u)
-
-
-def field_power(cell: Cell, u: Reals, v: Reals, sums: Complexes) -> Reals:
-    """|r·E|² for the array factors `sums` (directions, unknowns)."""
-    return (abs((cell.fields(*direction_angles(u, v)) * sums).sum(axis=-1)) ** 2).sum(axis=0)
 
 
 def lobe_tops(line: Line, strengths: Complexes, edges: Reals, tick: Tick = idle) -> tuple[Reals, Complexes]:
@@ -59,10 +55,20 @@ class Beam:
     currents: Currents
     power: float
     """The accepted power, which gain refers to."""
+    behind: bool = False
+    """Whether u and v stand for the half space below the array, where a beam in free space has its twin."""
 
     @property
     def lines(self) -> tuple[Line, Line]:
         return self.currents.aperture.lines
+
+    def angles(self, u: Reals, v: Reals) -> tuple[Reals, Reals]:
+        theta, phi = direction_angles(u, v)
+        return np.pi - theta if self.behind else theta, phi
+
+    def gains(self, u: Reals, v: Reals, sums: Complexes) -> Reals:
+        """For the array factors `sums` (directions, unknowns)."""
+        return self.to_gain * (abs(self.cell.radiated(*self.angles(u, v), sums)) ** 2).sum(axis=0)
 
     @property
     def to_gain(self) -> float:
@@ -72,9 +78,9 @@ class Beam:
         """Of all the currents, or of the sum of `parts`."""
 
         def evaluate(theta: Reals, phi: Reals) -> tuple[Complexes, Complexes]:
-            u, v = np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi)
-            sums = np.sum([part.sums(u, v) for part in parts or (self.currents,)], axis=0)
-            e_theta, e_phi = (self.cell.fields(theta, phi) * sums).sum(axis=-1)
+            u, v = np.sin(theta) * np.array([np.cos(phi), np.sin(phi)])
+            first, *others = (part.sums(u, v) for part in parts or (self.currents,))
+            e_theta, e_phi = self.cell.radiated(theta, phi, sum(others, first))
             return e_theta, e_phi
 
         width = math.hypot(*(line.positions[-1] + self.cell.extent / 2 for line in self.lines))
@@ -106,7 +112,7 @@ class Cut:
         """The cosine and the gain of the highest point between each two `edges`."""
         cosines, sums = lobe_tops(self.line, self.strengths, edges, tick)
         both = [cosines, np.full(len(cosines), self.through[1 - self.axis])]
-        return cosines, self.beam.to_gain * field_power(self.beam.cell, both[self.axis], both[1 - self.axis], sums)
+        return cosines, self.beam.gains(both[self.axis], both[1 - self.axis], sums)
 
     def highest_sidelobe(self, tick: Tick) -> float:
         """The gain of the highest point beyond the first dip on each side of `through`, or 0."""
@@ -143,8 +149,11 @@ def beam_figures(
         step = portion(progress, start, stop)
         return lambda done: step("Finding the beam", done)
 
-    lobes = _main_lobes(beam, steered)
-    lobes[0] = _along_ridge(beam, lobes[0])
+    lobes, top = _main_lobes(beam, steered, ticks(0, 0))
+    if not beam.cell.medium.ground.present:
+        twins, twin_top = _main_lobes(replace(beam, behind=True), steered, ticks(0, 0))
+        if twin_top > top * (1 + 1e-6):
+            beam, lobes = replace(beam, behind=True), twins
     parts = [beam.currents.aperture]
     if departures := beam.currents.departures:
         parts.append(departures.near(lobes[0, 0], lobes[0, 1], ticks(0, 0.3)))
@@ -155,10 +164,10 @@ def beam_figures(
         return smooth.evaluate(theta, phi)
 
     nearby = replace(smooth, evaluate=watched)
-    (peak,), (gain,), _ = climb(nearby, radial(*direction_angles(*lobes[:1].T)))
+    (peak,), (gain,), _ = climb(nearby, radial(*beam.angles(*lobes[:1].T)))
     theta, phi = angles(peak)
-    if theta < 1e-3 * min(line.lobe for line in beam.lines):
-        theta = phi = np.zeros(())
+    if np.sin(theta) < 1e-3 * min(line.lobe for line in beam.lines):
+        theta, phi = np.array(np.pi * beam.behind), np.zeros(())
     figures = {
         "gain_dbi": float(decibels(gain)),
         "peak_theta_deg": round(math.degrees(theta), 7),
@@ -180,7 +189,7 @@ def beam_figures(
     ).T
     if others.size:
         sums = beam.currents.sums(others[0], others[1], ticks(0.9, 1))
-        sidelobes += list(beam.to_gain * field_power(beam.cell, others[0], others[1], sums))
+        sidelobes += list(beam.gains(others[0], others[1], sums))
     if max(sidelobes) > 0:
         figures["sidelobe_db"] = min(float(decibels(max(sidelobes) / gain)), 0.0)
     figures["axial_ratio_db"] = float(axial_ratio_db(nearby, theta, phi))
@@ -202,41 +211,39 @@ def _rounding_lobes(beam: Beam, steered: Reals, bits: int | None, peak: Reals) -
     return lobes[apart & (np.hypot(*lobes.T) <= 1)][:_MOST_CHECKED_LOBES]
 
 
-def _along_ridge(beam: Beam, top: Reals) -> Reals:
-    """The top of a long array's fan beam, along which a climb in steps that suit its narrow side would not get far."""
-    axis = int(beam.lines[1].lobe > beam.lines[0].lobe)
-    reach = min(beam.lines[axis].lobe, 0.2) / 8
-    if beam.lines[axis].lobe < _FAN * beam.lines[1 - axis].lobe:
-        return top
-    cut, top = Cut(beam, axis, top, beam.currents.aperture.collapsed(axis, top[1 - axis])), top.copy()
-    for within in (reach, reach / 100):
-        low, high = np.clip(top[axis] + np.array([-1, 1]) * within, -cut.horizon, cut.horizon)
-        cosines, gains = cut.envelope(np.linspace(low, high, 202))
-        top[axis] = cosines[gains.argmax()]
-    return top
-
-
 def _azimuth(degrees: float) -> float:
     """From 0° to 360°, but a beam that coupling or faults pull just past φ = 0 stays near 0°."""
     return round((degrees + _PAST_ZERO) % 360 - _PAST_ZERO, 5) + 0.0
 
 
-def _main_lobes(beam: Beam, steered: Reals) -> Reals:
-    """(lobes, 2): u and v near the tops of the beam and its visible grating lobes, strongest first."""
-    cosines, orders = [], []
-    for line, pitch, centre in zip(beam.lines, beam.cell.pitch, steered, strict=True):
-        period = 2 * np.pi / pitch
-        step = period if len(line) > _SHORT_ROW else min(line.lobe, 0.2) / 10
-        along = centre + step * np.arange(math.ceil((-1 - centre) / step), math.floor((1 - centre) / step) + 1)
-        cosines.append(along)
-        orders.append(np.round((along - centre) / period) * (len(line) > 1))
-    u, v = (grid.ravel() for grid in np.meshgrid(*cosines, indexing="ij"))
-    visible = np.hypot(u, v) <= 1 + 1e-12
-    sums = beam.currents.aperture.grid(*cosines).reshape(beam.cell.unknowns, -1).T
-    u, v, order = u[visible], v[visible], np.add.outer(orders[0], 1j * orders[1]).ravel()[visible]
-    # Of equal lobes the steered one comes first.
-    ranks = np.argsort(
-        -field_power(beam.cell, u, v, sums[visible]) * (1 - 1e-6 * np.hypot(u - steered[0], v - steered[1]))
-    )
-    tops = ranks[np.sort(np.unique(order[ranks], return_index=True)[1])]
-    return np.stack([u[tops], v[tops]], axis=1)
+def _main_lobes(beam: Beam, steered: Reals, tick: Tick) -> tuple[Reals, float]:
+    """(lobes, 2): u and v near the tops of the beam and its grating lobes, strongest first, and the first one's gain.
+
+    The element's pattern can pull a lobe aside or split it. A climb would not follow that along a long array's fan
+    beam or near the horizon, where a lobe is far wider one way than the other, so the first is found on finer grids.
+    """
+
+    def sampled(cosines: list[Reals]) -> tuple[Reals, Reals]:
+        tick(0)
+        places = np.stack(np.meshgrid(*cosines, indexing="ij"), axis=-1).reshape(-1, 2)
+        sums = beam.currents.aperture.grid(*cosines).reshape(beam.cell.unknowns, -1).T
+        # Of equal lobes the steered one comes first.
+        gains = beam.gains(places[:, 0], places[:, 1], sums) * (1 - 1e-6 * np.hypot(*(places - steered).T))
+        return places, np.where(np.hypot(*places.T) <= 1 + 1e-12, gains, -1)
+
+    cosines, orders, steps = [], [], []
+    for line, period, centre in zip(beam.lines, 2 * np.pi / beam.cell.pitch, steered, strict=True):
+        short = len(line) <= _SHORT_ROW
+        steps.append(min(line.lobe, 0.2) / 10 if short else line.lobe / 4)
+        stride = steps[-1] if short else period
+        along = centre + stride * np.arange(math.floor((-1 - centre) / stride), math.ceil((1 - centre) / stride) + 1)
+        along = along if short else np.add.outer(along, line.lobe * _NEAR_A_LOBE).ravel()
+        cosines.append(along[abs(along) <= 1 + 1e-12])
+        orders.append(np.round((cosines[-1] - centre) / period) * (len(line) > 1))
+    places, gains = sampled(cosines)
+    ranks, order = np.argsort(-gains)[: (gains >= 0).sum()], np.add.outer(orders[0], 1j * orders[1]).ravel()
+    lobes = places[ranks[np.sort(np.unique(order[ranks], return_index=True)[1])]]
+    for zoom in range(_ZOOMS):
+        places, gains = sampled([at + step / 4**zoom * _NEAR_A_LOBE for at, step in zip(lobes[0], steps, strict=True)])
+        lobes[0] = places[gains.argmax()]
+    return lobes, float(gains.max())

@@ -9,7 +9,7 @@ from arraysmith.model.constants import Reals
 from arraysmith.model.pattern import decibels
 from arraysmith.model.plots import Axis, Curve, Limits, LinePlot, MapPlot, Sheet
 from arraysmith.planar.aperture import Line
-from arraysmith.planar.beam import Beam, Cut, direction_angles, lobe_tops
+from arraysmith.planar.beam import Beam, Cut, lobe_tops
 from arraysmith.planar.design import PlanarDesign
 from arraysmith.planar.planning import grating_lobes
 from arraysmith.planar.study import Study
@@ -20,6 +20,7 @@ _MAP_CELLS = 181
 _CLOSE_UP_LOBES = 10
 _MOST_TILE_PHASE = 0.16  # radians across half a tile, at the rim of a map
 _MOST_CURVE_POINTS = 400
+_BEHIND = " This is the side below the array, where the peak lies."
 _U, _V = "u = sin θ cos φ", "v = sin θ sin φ"
 
 
@@ -51,7 +52,7 @@ def cut_sheet(cuts: tuple[Cut, ...], peak_db: float) -> Sheet:
         return LinePlot("The beam", Axis("From the peak", "°", x), level, curves, zoom=close_up)
 
     reach = min(math.degrees(_CLOSE_UP_LOBES * min(cut.line.lobe for cut in cuts)), 90)
-    caption = "Where lobes are finer than the plot, the curve joins their tops."
+    caption = "Where lobes are finer than the plot, the curve joins their tops." + _BEHIND * cuts[0].beam.behind
     return Sheet("Cuts", (close_up((-reach, reach), None), *map(whole, cuts)), caption)
 
 
@@ -65,7 +66,7 @@ def uv_gains(
     edges = [np.linspace(*limits, _MAP_CELLS + 1) for limits in (u_limits, v_limits)]
     u, v = (lobe_tops(line, line.weights[None], each)[0] for line, each in zip(driven, edges, strict=True))
     grid_u, grid_v = np.meshgrid(u, v, indexing="ij")
-    fields = beam.cell.fields(*direction_angles(grid_u.ravel(), grid_v.ravel())).reshape(2, len(u), len(v), -1)
+    fields = beam.cell.fields(*beam.angles(grid_u.ravel(), grid_v.ravel())).reshape(2, len(u), len(v), -1)
     sums, departures, averaged = beam.currents.aperture.grid(u, v), beam.currents.departures, False
     if departures:
         half_widths = np.array([np.ptp(each) / 2 for each in edges])
@@ -102,7 +103,7 @@ def uv_sheet(
     if reach.min() < 0.5:
         u, v = zip(peak - reach, peak + reach, strict=True)
         maps.append(uv_map("The beam", _level_axis(peak_db, False), u, v))
-    caption = "A cell shows its highest lobe. Grating lobes radiate inside the circle."
+    caption = "A cell shows its highest lobe. Grating lobes radiate inside the circle." + _BEHIND * beam.behind
     return Sheet("u-v map", (*maps, _grating_diagram(design, beam, steered)), caption)
 
 

@@ -12,12 +12,14 @@ from scipy.linalg import block_diag
 from scipy.sparse import csr_array
 
 from arraysmith.model.constants import Complexes, Reals
+from arraysmith.model.errors import Notice
 from arraysmith.numerics.compiled import in_parallel
 from arraysmith.numerics.lattice import Tick
 from arraysmith.planar.arms import Arm, arm_fields, arm_of
 from arraysmith.planar.design import CrossedDipole, PlanarDesign
 from arraysmith.wire.antenna import Antenna
 from arraysmith.wire.build import build_antenna
+from arraysmith.wire.checks import check_model
 from arraysmith.wire.design import WireDesign
 from arraysmith.wire.mom.assembly import add_rows
 from arraysmith.wire.mom.fill import Medium
@@ -56,6 +58,8 @@ class Cell:
     drive: Complexes  # (ports,) relative source voltages
     resistance: float
     pitch: Reals  # (2,) in radians
+    notices: tuple[Notice, ...]
+    """What the wire solver has to say of the element."""
 
     @property
     def unknowns(self) -> int:
@@ -79,6 +83,10 @@ class Cell:
     def fields(self, theta: Reals, phi: Reals) -> Complexes:
         """(θ and φ components, directions, unknowns): the far field of each unknown."""
         return arm_fields(self._radiators, theta, phi, self.medium.ground.present)
+
+    def radiated(self, theta: Reals, phi: Reals, sums: Complexes) -> Complexes:
+        """(θ and φ components, directions): r·E for the array factors `sums` (directions, unknowns)."""
+        return np.einsum("cdn,dn->cd", self.fields(theta, phi), sums)
 
     @cached_property
     def _radiators(self) -> list[Arm]:
@@ -142,14 +150,15 @@ class Cell:
 
 def build_cell(design: PlanarDesign) -> Cell:
     antenna, wavenumber = wire_model(design, (1, 1)), 2 * np.pi / design.wavelength
-    topology = connect(antenna, design.wire_ground)
+    ground = design.wire_ground
+    topology = connect(antenna, ground)
     mesh = build_mesh(antenna, topology, wavenumber)
     arms = ("x", "y") if isinstance(design.element, CrossedDipole) else (design.element.axis,)
     bases, parities = zip(*(_even_and_odd(mesh.unknowns // len(arms), arm) for arm in arms), strict=True)
     basis = block_diag(*bases)
     return Cell(
         mesh,
-        Medium(wavenumber, design.wire_ground),
+        Medium(wavenumber, ground),
         basis,
         np.concatenate(parities),
         basis.T @ gap_matrix(mesh, topology, wavenumber, antenna.terminals).toarray(),
@@ -157,6 +166,7 @@ def build_cell(design: PlanarDesign) -> Cell:
         np.array([feed.value for feed in antenna.feeds]),
         design.source_resistance,
         np.array([wavenumber * spacing.metres(design.wavelength) for spacing in design.spacing]),
+        tuple(Notice(each.text, "element") for each in check_model(antenna, topology, ground, [design.wavelength])),
     )
 
 

@@ -8,13 +8,15 @@ import numpy as np
 from arraysmith.model.constants import Reals
 from arraysmith.model.errors import Notice
 from arraysmith.model.pattern import decibels
+from arraysmith.planar.accuracy import SpotCheck
 from arraysmith.planar.aperture import Line
-from arraysmith.planar.design import PlanarDesign
-from arraysmith.planar.methods import Prepared
+from arraysmith.planar.design import METHOD_TITLES, Method, PlanarDesign
+from arraysmith.planar.methods import Prepared, small_size
 
 _MOST_RIPPLE = 0.03
 _MOST_ROUGHNESS = 0.1  # which costs about 0.03 dB of gain
 _DENSEST_COMPENSATED = 0.3
+_MOST_GAIN_ERROR_DB = 0.2
 _SPECKLE_DB = 10.0  # how far the highest of many random lobes stands above their mean
 
 
@@ -50,6 +52,19 @@ def extension_doubts(design: PlanarDesign, prepared: Prepared, sidelobe_db: floa
         text = "LAC adds up single faults, which is rough above 30 % of them. Run the accuracy check at this ratio."
         notices.append(Notice(text, "faults.ratio"))
     return notices
+
+
+def spot_doubts(design: PlanarDesign, method: Method, spot: SpotCheck | None) -> list[Notice]:
+    if spot is None or abs(error := float(decibels(spot.gain_ratio))) < _MOST_GAIN_ERROR_DB:
+        return []
+    nx, ny = small_size(design)
+    causes = [f"{100 * spot.ratio:g} % faults"] * bool(spot.ratio) + ["these errors"] * design.has_errors
+    text = (
+        f"With {' and '.join(causes)} on {nx} × {ny} elements, {METHOD_TITLES[method]} puts the gain "
+        f"{abs(error):.1f} dB {'above' if error > 0 else 'below'} full-wave's, because the elements couple strongly. "
+        "It may be as far off here: use full-wave if the array fits."
+    )
+    return [Notice(text, "method")]
 
 
 def scatter_doubts(design: PlanarDesign, prepared: Prepared, metrics: Mapping[str, float]) -> list[Notice]:

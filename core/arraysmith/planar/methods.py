@@ -28,23 +28,23 @@ MOST_LISTED = 300_000
 _alive: weakref.WeakValueDictionary[Hashable, Any] = weakref.WeakValueDictionary()
 
 
-def _kept(key: Hashable, make: Callable[[], KeptT]) -> KeptT:
+def kept(key: Hashable, make: Callable[[], KeptT]) -> KeptT:
     found = _alive.get(key)
     if found is None:
         found = _alive[key] = make()
     return found
 
 
-def _lattice_key(design: PlanarDesign) -> Hashable:
+def lattice_key(design: PlanarDesign) -> Hashable:
     return design.frequency, design.element, design.ground, design.spacing, design.source_resistance
 
 
 def cell_of(design: PlanarDesign) -> Cell:
-    return _kept(("cell", _lattice_key(design)), lambda: build_cell(design))
+    return kept(("cell", lattice_key(design)), lambda: build_cell(design))
 
 
 def finite_array(design: PlanarDesign, size: tuple[int, int], progress: Progress) -> FiniteArray:
-    return _kept(("array", _lattice_key(design), size), lambda: build_array(cell_of(design), size, progress))
+    return kept(("array", lattice_key(design), size), lambda: build_array(cell_of(design), size, progress))
 
 
 def small_size(design: PlanarDesign) -> tuple[int, int]:
@@ -59,7 +59,7 @@ def central_response(design: PlanarDesign, progress: Progress) -> extension.Resp
         array = finite_array(design, size, portion(progress, 0, 0.4))
         return extension.respond(array, (nx // 2, ny // 2), portion(progress, 0.4, 1))
 
-    return _kept(("central", _lattice_key(design), size), respond)
+    return kept(("central", lattice_key(design), size), respond)
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,9 +190,9 @@ class Prepared:
 
 def prepare(design: PlanarDesign, method: Method, progress: Progress) -> Prepared:
     """The stage that does not depend on the faults or the errors."""
-    key = _lattice_key(design), design.size, design.taper, design.steer, method
+    key = lattice_key(design), design.size, design.taper, design.steer, method
     extra = () if method == "full-wave" else (design.small_array,)
-    plain = _kept((*key, *extra), lambda: _fault_free(design, method, portion(progress, 0, 0.6)))
+    plain = kept((*key, *extra), lambda: _fault_free(design, method, portion(progress, 0, 0.6)))
     if method != "iem-lac" or not design.has_faults:
         return plain
     size = extension.response_size(design.size, design.small_array, design.local_array)
@@ -202,7 +202,7 @@ def prepare(design: PlanarDesign, method: Method, progress: Progress) -> Prepare
         central = central_response(design, portion(progress, 0.65, 0.8))
         return extension.local_responses(array, central, design.local_array, portion(progress, 0.8, 1))
 
-    responses = _kept(("responses", _lattice_key(design), small_size(design), design.local_array), respond)
+    responses = kept(("responses", lattice_key(design), small_size(design), design.local_array), respond)
     patches = responses.patches(design.local_array, plain.cell.pitch * plain.cosines if design.remainder else None)
     return replace(
         plain,

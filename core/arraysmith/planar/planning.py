@@ -10,19 +10,18 @@ from arraysmith.model.quantities import format_metres
 from arraysmith.model.scene import Preview, Scene
 from arraysmith.numerics.memory import allowed_bytes
 from arraysmith.planar.aperture import beam_cosines
-from arraysmith.planar.cell import Cell, wire_model
+from arraysmith.planar.cell import Cell
 from arraysmith.planar.design import METHOD_TITLES, CrossedDipole, Method, PlanarDesign
 from arraysmith.planar.fault_file import with_faults_read
 from arraysmith.planar.fullwave import restart_length
 from arraysmith.planar.methods import cell_of, small_size
 from arraysmith.planar.scene import geometry_scene
-from arraysmith.wire.checks import check_model
-from arraysmith.wire.topology import connect
 
 _MOST_BY_DEFAULT = 1024**2
 _LONGEST = 3.0  # all in wavelengths
 _SHORTEST = 0.01
 _FARTHEST = 20.0
+_NULL = 1e-3  # of the element's highest gain
 
 
 def preview(design: PlanarDesign) -> Preview:
@@ -106,9 +105,7 @@ def grating_lobes(design: PlanarDesign, cell: Cell, reach: float = 1.0) -> Reals
 
 
 def design_notices(design: PlanarDesign, cell: Cell, method: Method) -> list[Notice]:
-    antenna, ground = wire_model(design, (1, 1)), cell.medium.ground
-    found = check_model(antenna, connect(antenna, ground), ground, [design.wavelength])
-    notices = [Notice(notice.text, "element") for notice in found]
+    notices = list(cell.notices)
     if len(lobes := grating_lobes(design, cell)):
         u, v = lobes[np.argmin(np.hypot(*lobes.T))]
         where = (
@@ -117,6 +114,12 @@ def design_notices(design: PlanarDesign, cell: Cell, method: Method) -> list[Not
         many = "A grating lobe is" if len(lobes) == 1 else f"{len(lobes)} grating lobes are"
         at = "at" if len(lobes) == 1 else "one of them at"
         notices.append(Notice(f"{many} visible, {at} {where}. Use a smaller spacing or steer less far.", "spacing"))
+    if _element_level(design, cell) < _NULL:
+        text = (
+            "The element has a null in the steered direction, so the array forms no beam there, and the key figures "
+            "may miss its highest lobe. Steer elsewhere, or change the element's height or axis."
+        )
+        notices.append(Notice(text, "steer.theta"))
     if method == "uncoupled":
         text = (
             "Without coupling the ports' power is not the radiated power, so the gain differs from the directivity, "
@@ -130,6 +133,14 @@ def design_notices(design: PlanarDesign, cell: Cell, method: Method) -> list[Not
             Notice("Nothing is random, so all trials are alike. Give a ratio of faults or errors.", "trials")
         )
     return notices
+
+
+def _element_level(design: PlanarDesign, cell: Cell) -> float:
+    """A lone element's gain in the steered direction, over about its highest."""
+    steered = [design.steer.theta, design.steer.phi]
+    theta, phi = np.radians(np.column_stack([np.mgrid[0:180:7, 0:180:45].reshape(2, -1), steered]))
+    gains = (abs(cell.fields(theta, phi) @ (cell.alone @ cell.drive)) ** 2).sum(axis=0)
+    return float(gains[-1] / gains.max())
 
 
 def _exact_seconds(cell: Cell, size: tuple[int, int]) -> float:

@@ -42,7 +42,7 @@ def current_scene(design: PlanarDesign, cell: Cell, currents: Currents, states: 
     if design.elements <= MOST_WIRED:
         return wire_scene(design, cell, ix, iy, currents.at(ix, iy), states)
     levels = 1e3 * np.abs(np.tensordot(cell.gaps[:, 0], currents.at(ix, iy), 1))
-    return _sheet(design, cell, ix, iy, Paint(levels.ravel(), "Port current", "mA", (0, float(levels.max()) or 1)))
+    return _sheet(design, cell, ix, iy, Paint(levels.ravel(), "Current", "mA", (0, float(levels.max()) or 1)))
 
 
 def wire_scene(

@@ -11,17 +11,15 @@ from arraysmith.model import interim
 from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.pattern import decibels
 from arraysmith.model.plots import Sheet
-from arraysmith.model.progress import COMPILING, Progress, portion, silent
+from arraysmith.model.progress import Progress, portion, silent
 from arraysmith.model.result import Result, Table
 from arraysmith.model.scene import Scene
-from arraysmith.numerics import lattice
-from arraysmith.numerics.compiled import must_compile
 from arraysmith.numerics.serial_blas import serial_blas
-from arraysmith.planar import beam_plots, element_plots, scene, stamps
-from arraysmith.planar.accuracy import Comparison, compare
-from arraysmith.planar.beam import Beam, Cut, beam_figures, field_power
+from arraysmith.planar import beam_plots, element_plots, scene
+from arraysmith.planar.accuracy import Comparison, compare, spot_check
+from arraysmith.planar.beam import Beam, Cut, beam_figures
 from arraysmith.planar.design import PlanarDesign
-from arraysmith.planar.doubts import extension_doubts, scatter_doubts
+from arraysmith.planar.doubts import extension_doubts, scatter_doubts, spot_doubts
 from arraysmith.planar.fault_file import with_faults_read
 from arraysmith.planar.faults import Draw
 from arraysmith.planar.fullwave import TOLERANCE, Convergence
@@ -81,14 +79,12 @@ def _solve(design: PlanarDesign, progress: Progress) -> Result:
     check_geometry(design)
     cell = cell_of(design)
     method = choose_method(design, cell)
-    if must_compile(lattice.multiply) or (
-        method != "full-wave" and design.has_faults and must_compile(stamps.stamp_rows)
-    ):
-        progress(COMPILING, 0)
     shares = np.cumsum([0, 1, 2 * bool(design.accuracy), 7 * bool(design.trials)])
     own, checking, trying = (portion(progress, *shares[n : n + 2] / shares[-1]) for n in range(3))
 
-    solved = _solve_once(design, prepare(design, method, portion(own, 0, 0.5)), portion(own, 0.5, 1))
+    solved = _solve_once(design, prepare(design, method, portion(own, 0, 0.5)), portion(own, 0.5, 0.95))
+    spot = spot_check(design, method, portion(own, 0.95, 1))
+    solved.retained.append(spot)
     prepared, currents = solved.prepared, solved.beam.currents
     plain = Result(
         design,
@@ -97,6 +93,7 @@ def _solve(design: PlanarDesign, progress: Progress) -> Result:
         (
             *design_notices(design, cell, method),
             *extension_doubts(design, prepared, solved.metrics.get("sidelobe_db")),
+            *spot_doubts(design, method, spot),
             *(scatter_doubts(design, prepared, solved.metrics) if solved.cuts else ()),
         ),
         scene.current_scene(design, cell, currents, solved.draw.at(*scene.shown_indices(design))[0]),
@@ -131,11 +128,12 @@ def _solve_once(design: PlanarDesign, prepared: Prepared, progress: Progress) ->
     figures, cuts = beam_figures(beam, prepared.cosines, design.phase_bits, portion(progress, 0.7, 0.95))
 
     u, v = prepared.cosines[:, None]
+    steered = replace(beam, behind=abs(design.steer.theta) > 90)
     sums = currents.aperture.sums(u, v)
     if currents.departures:
         near = currents.departures.near(u[0], v[0], lambda done: progress("Summing the faults", 0.95 + 0.05 * done))
         sums += near.sums(u, v)
-    found, perfect = (float(field_power(cell, u, v, each)[0]) for each in (sums, prepared.perfect.sums(u, v)))
+    found, perfect = (float(steered.gains(u, v, each)[0]) for each in (sums, prepared.perfect.sums(u, v)))
     relative = 1.0 if draw.is_perfect else found / max(perfect, 1e-300)
     radiated = powers.accepted
     if prepared.method == "uncoupled":
@@ -147,6 +145,7 @@ def _solve_once(design: PlanarDesign, prepared: Prepared, progress: Progress) ->
         metrics["realized_gain_dbi"] = gain + float(decibels(powers.accepted / available))
     metrics |= {"relative_gain_db": float(decibels(relative)), **figures}
     metrics |= {"elements": design.elements, "faulty_elements": powers.faults}
+    beam = replace(beam, behind=figures["peak_theta_deg"] > 90)
     return _Solved(design, prepared, draw, beam, cuts, metrics, convergence, [])
 
 
