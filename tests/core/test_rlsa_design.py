@@ -38,7 +38,7 @@ def test_the_example_of_300_mm_meets_its_targets():
     assert metrics["axial_ratio_db"] < 1
     assert metrics["smallest_gap_mm"] >= 0.5
     assert metrics["radiated_fraction"] + metrics["residual_fraction"] == pytest.approx(1, abs=0.005)
-    assert [notice.key for notice in result.warnings] == ["basis"]
+    assert not result.warnings
 
 
 def test_a_refined_design_holds_up_under_a_converged_series():

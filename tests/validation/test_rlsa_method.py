@@ -19,6 +19,7 @@ from arraysmith.rlsa.radial_fit import Goal, first_profile
 from arraysmith.rlsa.slots import Slots, circle, closer_than
 from arraysmith.rlsa.synthesis import Trial, penalty
 from support.rlsa import antenna, paper_model, tabled
+from support.slot_mesh import solve_table
 from support.slot_series import solve_series
 
 K = 2 * np.pi  # so that a metre is a wavelength
@@ -106,6 +107,12 @@ def test_the_refined_basis_is_close_to_a_converged_series_and_the_sinusoid_is_no
     rings = [10 ** (table["amplitude_db"] / 20) * np.exp(1j * np.radians(table["phase_deg"])) for table in tables]
     sinusoidal, refined = (np.abs(ring - longer["ring"]).max() for ring in rings)
     assert refined < sinusoidal / 5
+
+
+@pytest.mark.parametrize("figure", ["6(b)", "10(b)"])
+def test_the_refined_basis_is_close_to_slots_meshed_in_two_dimensions(figure):
+    result = arraysmith.solve(paper_model(figure).edit({"basis": "refined"}))
+    assert result.pattern.gain_dbi(0, 0) == pytest.approx(solve_table(result.tables["slots"]), abs=0.1)
 
 
 def test_the_field_on_a_ring_carries_the_residual_power():

@@ -9,8 +9,8 @@ from scipy.interpolate import CubicSpline
 from scipy.special import ellipkm1
 
 from arraysmith.model.constants import Complexes, Flags, Indices, Reals
-from arraysmith.model.progress import COMPILING, Progress, silent
-from arraysmith.numerics.compiled import in_parallel, kernel, must_compile, summing_kernel
+from arraysmith.model.progress import Progress, silent
+from arraysmith.numerics.compiled import in_parallel, kernel, summing_kernel
 from arraysmith.numerics.quadrature import panels
 from arraysmith.rlsa.basis import GRADED, OFFSET_WEIGHTS, OFFSETS, Functions, correlations, four_points, many_points
 from arraysmith.rlsa.guide import Guide, dyadic, potentials, value_at
@@ -27,14 +27,13 @@ _NEIGHBOURS_A_TASK = 4000
 
 def fill_matrix(functions: Functions, guide: Guide, progress: Progress = silent) -> Complexes:
     """The lower triangle of Y in siemens."""
-    if must_compile(_fill_distant):
-        progress(COMPILING, 0)
     matrix = np.zeros((len(functions), len(functions)), complex)
     samples, table = four_points(functions, guide.wavenumber), dyadic(guide, 2 * functions.outer_radii().max())
-    tangents = functions.tangents
+    count = len(functions) // guide.functions_a_slot
+    tangents = functions.tangents[:count]
     in_parallel(
         lambda rows: _fill_distant(*rows, *samples, tangents, *table, matrix),
-        row_blocks(len(functions)),
+        row_blocks(count),
         lambda share: progress("Filling the matrix", 0.8 * share),
     )
     groups = list(neighbour_groups(functions, guide))
@@ -108,22 +107,32 @@ def _fill_distant(
     density: float,
     matrix: Complexes,
 ) -> None:
+    """Rows `first` to `stop` of the slots, for their even functions and for any odd ones, which follow them."""
+    count = len(tangents)
+    odd = len(matrix) - count  # without odd functions their sums repeat the even ones, and are dropped
     for i in range(first, stop):
         for j in range(i):
             one, other = tangents[i], tangents[j]
             cosine = one.real * other.real + one.imag * other.imag
-            real = imag = 0.0
+            even_even = even_odd = odd_even = odd_odd = 0j
             for a in range(4):
+                to_even = to_odd = 0j
                 for b in range(4):
                     x, y = points[i, a].real - points[j, b].real, points[i, a].imag - points[j, b].imag
                     place = np.sqrt(x * x + y * y) * density
                     row = np.uint32(place)
-                    share, weight = place - row, currents[i, a] * currents[j, b]
-                    p = weight * cosine
-                    q = weight * (one.real * x + one.imag * y) * (other.real * x + other.imag * y)
-                    real += p * value_at(rows, row, 0, share) + q * value_at(rows, row, 2, share)
-                    imag += p * value_at(rows, row, 1, share) + q * value_at(rows, row, 3, share)
-            matrix[i, j] = complex(real, imag)
+                    share, lean = place - row, (one.real * x + one.imag * y) * (other.real * x + other.imag * y)
+                    real = cosine * value_at(rows, row, 0, share) + lean * value_at(rows, row, 2, share)
+                    imag = cosine * value_at(rows, row, 1, share) + lean * value_at(rows, row, 3, share)
+                    to_even += complex(currents[j, b] * real, currents[j, b] * imag)
+                    to_odd += complex(currents[odd + j, b] * real, currents[odd + j, b] * imag)
+                even_even += currents[i, a] * to_even
+                even_odd += currents[i, a] * to_odd
+                odd_even += currents[odd + i, a] * to_even
+                odd_odd += currents[odd + i, a] * to_odd
+            matrix[i, j] = even_even
+            if odd:
+                matrix[odd + i, j], matrix[odd + j, i], matrix[odd + i, odd + j] = odd_even, even_odd, odd_odd
 
 
 @kernel

@@ -5,11 +5,11 @@ f = sin k₀(l/2 − |ξ|) / sin(k₀l/2) and g = 1 / (π √((w/2)² − η²))
 
 That f falls to the slot's ends in a straight line where the real field falls as a square root, and it cannot lean
 toward one end. The refined basis has two functions in its place. With ξ = (l/2) cos θ, the even one is
-sin θ − 0.15 sin 3θ and the odd one sin 2θ.
+sin θ − 0.15 sin 3θ and the odd one is that times cos θ.
 """
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,8 +24,8 @@ OFFSETS, OFFSET_WEIGHTS = panels(np.append(GRADED, [1.5, 2]), 5)  # between two 
 
 # A lone slot near resonance takes 0.15 of sin 3θ when it is free to. The admittance is stationary in that share, so the
 # 0.08 to 0.2 of other slots make little difference.
-_ORDERS = np.arange(1, 4)
-_SERIES = np.array([[1 / 1.15, 0, -0.15 / 1.15], [0, 1, 0]])
+_ORDERS = np.arange(1, 5)
+_SERIES = np.array([[1, 0, -0.15, 0], [0, 0.425, 0, -0.075]]) / 1.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,19 +69,17 @@ def effective_lengths(guide: Guide, lengths: Reals) -> Reals:
 def four_points(functions: Functions, wavenumber: float) -> Samples:
     """Gauss's three-point rule for the weight f, with its middle point split in two to give the slot its width.
 
-    From half a wavelength away it gives the field of a resonant slot to about 0.1 %. An odd function has the two-point
-    rule, with both points split.
+    From half a wavelength away it gives the field of a resonant slot to about 0.1 %. An odd function is the even one
+    times 2ξ/l, so it takes the same points, and one pass over the slots serves both.
     """
-    even, odd, width = functions[~functions.odd], functions.odd, functions.width
-    offsets, currents = np.empty((len(functions), 4), complex), np.empty((len(functions), 4))
-    along, density, _ = _along(even, wavenumber, 6)
+    odd, width = functions.odd, functions.width
+    along, density, _ = _along(replace(functions, odd=np.zeros_like(odd)), wavenumber, 6)
     total, second, fourth = ((density * along**power).sum(axis=1) for power in (0, 2, 4))
     outer = second**2 / fourth
     tip, side = np.sqrt(fourth / second), 1j * width * np.sqrt(total / (8 * (total - outer)))
-    offsets[~odd] = np.column_stack([tip, -tip, side, -side])
-    currents[~odd] = np.column_stack([outer, outer, total - outer, total - outer]) / 2
-    ends = functions.lengths[odd, None] * np.array([1, 1, -1, -1]) / np.sqrt(8)
-    offsets[odd], currents[odd] = ends + 1j * width * np.array([1, -1, 1, -1]) / np.sqrt(8), np.pi / 8 * ends
+    offsets = np.column_stack([tip, -tip, side, -side])
+    currents = np.column_stack([outer, outer, total - outer, total - outer]) / 2
+    currents[odd] *= 2 * offsets[odd].real / functions.lengths[odd, None]
     return Samples(functions.centres[:, None] + functions.tangents[:, None] * offsets, currents)
 
 

@@ -29,6 +29,16 @@ _LARGEST_PROBE_RADIUS = 1000
 
 _TOUCHING = 1e-6  # of the width
 
+_SINUSOID_DESIGNED = (
+    "Do not etch this plate: set the basis to refined, and solve again for slots that hold up. The sinusoidal basis "
+    "makes slots weaker than they are, so these would give less than is shown, by about 1 dB on a plate 12 λ across "
+    "and 2 dB at 24 λ."
+)
+_SINUSOID_GIVEN = (
+    "Set the basis to refined before you rely on these figures. The sinusoidal basis makes slots weaker than they "
+    "are, and over this many the gain can be wrong by 2 dB. Slots that were designed with it need designing again."
+)
+
 
 def frequencies_of(design: RlsaDesign) -> list[float]:
     return [design.frequency, *(design.sweep.frequencies() if design.sweep else ())]
@@ -160,18 +170,8 @@ def warnings_of(design: RlsaDesign, plate: Plate) -> list[Notice]:
             f"These pairs add up on the axis with feed mode {design.suited_mode}. With {design.mode} they cancel there."
         )
         found.append(Notice(text, "feed_mode"))
-    if isinstance(design.layout, Designed) and not guide.refined:
-        text = (
-            "The sinusoidal basis makes slots weaker than they are, so a plate cut to this design will have less gain "
-            "than is shown. Choose the refined basis before cutting metal."
-        )
-        found.append(Notice(text, "basis"))
-    elif len(slots) > _MOST_SINUSOIDAL_SLOTS and not guide.refined:
-        text = (
-            "The sinusoidal basis makes slots weaker than they are. Over this many slots that adds up to an error of "
-            "phase, and the gain can be wrong by 2 dB. Choose the refined basis before cutting metal."
-        )
-        found.append(Notice(text, "basis"))
+    if not guide.refined and (isinstance(design.layout, Designed) or len(slots) > _MOST_SINUSOIDAL_SLOTS):
+        found.append(Notice(_SINUSOID_DESIGNED if isinstance(design.layout, Designed) else _SINUSOID_GIVEN, "basis"))
     if design.probe_radius:
         probe = design.metres(design.probe_radius)
         crossed = (slots.inner_radii() - slots.width < probe) & (probe < slots.outer_radii() + slots.width)

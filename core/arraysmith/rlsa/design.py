@@ -130,7 +130,7 @@ class RlsaDesign(Design):
     slot_width: Size = setting("Slot width", "Of every slot.", "0.04 lambda", page="Slots")
     basis: Literal["sinusoidal", "refined"] = setting(
         "Basis",
-        "The field along a slot: the paper's one sinusoid, or two functions that are slower and closer to the truth.",
+        "The field along a slot: the paper's one sinusoid, or two truer functions. Choose refined for a plate to etch.",
         "sinusoidal",
         page="Slots",
     )

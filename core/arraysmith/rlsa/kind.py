@@ -12,6 +12,7 @@ KIND = Kind(
     starters={
         "Radial line slots, spiral": {
             **_GUIDE,
+            "basis": "refined",
             "layout": {"type": "spiral", "first_radius": "30 mm", "turns": 3, "slot_length": "10.5 mm"},
         },
         "Radial line slots, designed": {

@@ -1,5 +1,6 @@
 """The figures and tables of a solved antenna."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -27,6 +28,8 @@ def figures(solution: Solution, grid: Survey, radius: float, ring: Complexes, pr
         "slots": len(solution.slots),
         "diameter_m": 2 * radius,
     }
+    if math.isnan(found["ripple_deg"]):  # round a null the phase winds on, and has no peak to peak
+        del found["ripple_deg"]
     if len(gaps := closer_than(solution.slots, solution.guide.inner_wavelength / 2)[2]):
         found["smallest_gap_mm"] = 1000 * float(gaps.min())
     return found
@@ -117,4 +120,5 @@ def _aperture_efficiency(solution: Solution, gain_dbi: float, radius: float) -> 
 
 def _powers_and_ripple(solution: Solution, grid: Survey, ring: Complexes) -> dict[str, float]:
     powers = {"radiated_fraction": grid.radiated_share, "residual_fraction": solution.residual_power()}
-    return powers | dict(zip(("ripple_db", "ripple_deg"), ripple(ring), strict=True))
+    level, phase = ripple(ring)
+    return powers | {"ripple_db": level, "ripple_deg": phase if phase < 360 else math.nan}

@@ -10,27 +10,33 @@ from arraysmith.model.scene import Paint, Scene, Surface
 from arraysmith.rlsa.design import RlsaDesign
 from arraysmith.rlsa.maps import Maps
 from arraysmith.rlsa.plate import Plate
-from arraysmith.rlsa.slots import circle, in_space
+from arraysmith.rlsa.slots import Slots, circle, in_space
 
 _RIM_CORNERS = 120
 _LIFT = 1e-3  # of the plate's radius, so that what lies on the plate is drawn in front of it
+_THINNEST_SEEN = 1 / 60  # of the plate's radius
 
 
 def plate_scene(design: RlsaDesign, plate: Plate, voltages: Complexes | None = None) -> Scene:
     rim, height = circle(plate.radius, _RIM_CORNERS), design.metres(design.height)
+    lift = min(_LIFT * plate.radius, height / 4)
     this, following = np.arange(_RIM_CORNERS), np.roll(np.arange(_RIM_CORNERS), -1)
     wall = np.column_stack([this, this + _RIM_CORNERS, following + _RIM_CORNERS, following])
-    slots, top = _slots(plate, voltages), _disc(plate.radius, 0)
+    slots, top = _slots(plate.slots, voltages), _disc(plate.radius, -2 * lift)
     if slots.paint:  # without values of its own the plate turns grey, on which the slots' colours show
         top = replace(top, paint=replace(slots.paint, values=np.full(len(top.points), np.nan, complex)))
-    surfaces = (
+    surfaces = [
         top,
         _disc(plate.radius, -height),
-        Surface(np.concatenate([in_space(rim, 0), in_space(rim, -height)]), wall, material="body"),
-        replace(_disc(min(design.metres(design.feed_radius), plate.radius), _LIFT * plate.radius), material="body"),
+        Surface(np.concatenate([in_space(rim, -2 * lift), in_space(rim, -height)]), wall, material="body"),
+        replace(_disc(min(design.metres(design.feed_radius), plate.radius), -lift), material="body"),
         slots,
-    )
-    return Scene(plate.parts, surfaces=surfaces)
+    ]
+    # On a large plate a slot is thinner than a pixel, so a fainter and wider copy under it carries its colour.
+    width = min(_THINNEST_SEEN * plate.radius, 0.6 * float(np.median(plate.slots.lengths)))
+    if slots.paint and width > 2 * plate.slots.width:
+        surfaces.append(replace(_slots(replace(plate.slots, width=width), voltages, -lift), opacity=0.7))
+    return Scene(plate.parts, surfaces=tuple(surfaces))
 
 
 def field_views(plate: Plate, maps: Maps) -> dict[str, Scene]:
@@ -41,25 +47,22 @@ def field_views(plate: Plate, maps: Maps) -> dict[str, Scene]:
     points, field = maps.drawn_points.ravel()[used], maps.relative_field.ravel()[used]
     wave = field * np.exp(1j * np.angle(maps.solution.incident_field(points)))
     low, high = maps.limits_db
-    levels = Paint(decibels(np.abs(field) ** 2), "Inner field", "dB", (low, high))
-    guide = Surface(in_space(points), faces.reshape(-1, 4), levels)
-    travelling = replace(guide, paint=Paint(wave, "Inner field ratio", limits=(0, 10 ** (high / 20))))
+    levels = Paint(decibels(np.abs(field) ** 2), "Field", "dB", (low, high))
+    guide = Surface(in_space(points, -2 * _LIFT * plate.radius), faces.reshape(-1, 4), levels)
+    travelling = replace(guide, paint=Paint(wave, "Field ratio", limits=(0, 10 ** (high / 20))))
     return {
-        "Slots over the inner field": Scene(plate.parts, surfaces=(guide, _slots(plate, maps.solution.voltages))),
-        "Wave in the guide": Scene(plate.parts, surfaces=(travelling, _slots(plate, None))),
+        "Slots over the inner field": Scene(plate.parts, surfaces=(guide, _slots(plate.slots, maps.solution.voltages))),
+        "Wave in the guide": Scene(plate.parts, surfaces=(travelling, _slots(plate.slots, None))),
     }
 
 
-def _slots(plate: Plate, voltages: Complexes | None) -> Surface:
+def _slots(slots: Slots, voltages: Complexes | None, z: float = 0.0) -> Surface:
     """A slot's sign follows its axis, which may point either way, so here every axis points anticlockwise."""
-    slots, paint = plate.slots, None
+    paint = None
     if voltages is not None:
         signs = np.where((slots.tangents * slots.centres.conj()).imag < 0, -1, 1)
-        paint = Paint(signs * voltages, "Slot voltage", "V", limits=(0, float(np.abs(voltages).max())))
-    points, faces = (
-        in_space(slots.corners().ravel(), 2 * _LIFT * plate.radius),
-        np.arange(4 * len(slots)).reshape(-1, 4),
-    )
+        paint = Paint(signs * voltages, "Voltage", "V", limits=(0, float(np.abs(voltages).max())))
+    points, faces = in_space(slots.corners().ravel(), z), np.arange(4 * len(slots)).reshape(-1, 4)
     return Surface(points, faces, paint, on_faces=True, parts=np.arange(len(slots)), material="body")
 
 

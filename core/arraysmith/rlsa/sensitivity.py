@@ -43,21 +43,25 @@ def add_mutual_gradient(
 
 
 def matrix_gradient(functions: Functions, guide: Guide, u: Complexes, v: Complexes, progress: Progress) -> Reals:
-    """Of the real part of uᵀ Y v, as though each function could move by itself."""
-    groups = list(neighbour_groups(functions, guide))
-    is_neighbour = np.zeros((len(functions), len(functions)), bool)
-    is_neighbour[functions.twins()] = True
+    """Of the real part of uᵀ Y v, shaped (3, functions). A slot's is the sum of those of its functions."""
+    count, groups = len(functions) // guide.functions_a_slot, list(neighbour_groups(functions, guide))
+    is_neighbour = np.zeros((count, count), bool)
     for later, earlier, _ in groups:
-        is_neighbour[later, earlier] = True
+        is_neighbour[later % count, earlier % count] = True
     samples, table = four_points(functions, guide.wavenumber), dyadic(guide, 2 * functions.outer_radii().max())
-    blocks, tangents = row_blocks(len(functions)), functions.tangents
+    # The functions of a slot share their points, so the distant slots meet only the sums of their currents.
+    at_u, at_v = ((each[:, None] * samples.currents).reshape(-1, count, 4).sum(axis=0) for each in (u, v))
+    blocks, tangents = row_blocks(count), functions.tangents
     # Each task has its own sums, so the result does not depend on which thread finishes first.
-    by_point, by_group = np.zeros((len(blocks), len(functions), 4, 3)), np.zeros((len(groups), 3, len(functions)))
+    by_point = np.zeros((len(blocks), count, 4, 3), complex)
+    by_group = np.zeros((len(groups), 3, len(functions)))
 
     def work(task: int) -> None:
         if task >= len(groups):
             block = task - len(groups)
-            _distant_gradient(*blocks[block], *samples, tangents, u, v, is_neighbour, *table, by_point[block])
+            _distant_gradient(
+                *blocks[block], samples.points, tangents, at_u, at_v, is_neighbour, *table, by_point[block]
+            )
             return
         later, earlier, rule = groups[task]
         weights = u[later] * v[earlier] + u[earlier] * v[later]
@@ -70,12 +74,13 @@ def matrix_gradient(functions: Functions, guide: Guide, u: Complexes, v: Complex
         )
 
     in_parallel(work, range(len(groups) + len(blocks)), lambda share: progress("Finding the gradient", share))
-    along_x, along_y, by_current = by_point.sum(axis=0).transpose(2, 0, 1)
+    pulls, by_u, by_v = np.tile(by_point.sum(axis=0), (guide.functions_a_slot, 1, 1)).transpose(2, 0, 1)
+    pulls[functions.odd] = 0
+    by_current = (by_u * u[:, None] + by_v * v[:, None]).real
 
     def terms(nudged: Functions) -> Reals:
         points, currents = four_points(nudged, guide.wavenumber)
-        moves = points - samples.points
-        distant = (along_x * moves.real + along_y * moves.imag + by_current * currents).sum(axis=1)
+        distant = ((pulls.conj() * (points - samples.points)).real + by_current * currents).sum(axis=1)
         return distant + (u * v * self_admittances(nudged.lengths, nudged.width, guide, nudged.odd)).real
 
     return by_group.sum(axis=0) + own_gradient(functions, terms)
@@ -86,45 +91,50 @@ def _distant_gradient(
     first: int,
     stop: int,
     points: Complexes,
-    currents: Reals,
     tangents: Complexes,
     u: Complexes,
     v: Complexes,
     is_neighbour: Flags,
     rows: Reals,
     density: float,
-    sums: Reals,
+    sums: Complexes,
 ) -> None:
-    """Adds to `sums` the derivatives by each point's x, y and current."""
+    """`u` and `v` are the currents at the points. Adds to `sums` the derivatives by each point's x + jy, u and v."""
     for i in range(first, stop):
         for j in range(i):
             if is_neighbour[i, j]:
                 continue
-            one, other, weight = tangents[i], tangents[j], u[i] * v[j] + u[j] * v[i]
+            one, other = tangents[i], tangents[j]
             cosine = one.real * other.real + one.imag * other.imag
             for a in range(4):
-                sum_x = sum_y = sum_current = 0.0
+                own_u, own_v = u[i, a], v[i, a]
+                pulls = by_u = by_v = 0j
                 for b in range(4):
                     x, y = points[i, a].real - points[j, b].real, points[i, a].imag - points[j, b].imag
                     distance = np.sqrt(x * x + y * y)
                     row = np.uint32(distance * density)
-                    share = distance * density - row
-                    p = weight.real * value_at(rows, row, 0, share) - weight.imag * value_at(rows, row, 1, share)
-                    q = weight.real * value_at(rows, row, 2, share) - weight.imag * value_at(rows, row, 3, share)
-                    dp = weight.real * slope_at(rows, row, 0, share) - weight.imag * slope_at(rows, row, 1, share)
-                    dq = weight.real * slope_at(rows, row, 2, share) - weight.imag * slope_at(rows, row, 3, share)
+                    share, weight = distance * density - row, own_u * v[j, b] + u[j, b] * own_v
                     on_one, on_other = one.real * x + one.imag * y, other.real * x + other.imag * y
-                    value = cosine * p + on_one * on_other * q
-                    outward = (cosine * dp + on_one * on_other * dq) * density / distance
-                    both = currents[i, a] * currents[j, b]
-                    pull_x = both * (outward * x + q * (on_other * one.real + on_one * other.real))
-                    pull_y = both * (outward * y + q * (on_other * one.imag + on_one * other.imag))
-                    sum_x += pull_x
-                    sum_y += pull_y
-                    sum_current += currents[j, b] * value
-                    sums[j, b, 0] -= pull_x
-                    sums[j, b, 1] -= pull_y
-                    sums[j, b, 2] += currents[i, a] * value
-                sums[i, a, 0] += sum_x
-                sums[i, a, 1] += sum_y
-                sums[i, a, 2] += sum_current
+                    lean = on_one * on_other
+                    q_real, q_imag = value_at(rows, row, 2, share), value_at(rows, row, 3, share)
+                    value = complex(
+                        cosine * value_at(rows, row, 0, share) + lean * q_real,
+                        cosine * value_at(rows, row, 1, share) + lean * q_imag,
+                    )
+                    slope_real = cosine * slope_at(rows, row, 0, share) + lean * slope_at(rows, row, 2, share)
+                    slope_imag = cosine * slope_at(rows, row, 1, share) + lean * slope_at(rows, row, 3, share)
+                    outward = (weight.real * slope_real - weight.imag * slope_imag) * density / distance
+                    q = weight.real * q_real - weight.imag * q_imag
+                    pull = complex(
+                        outward * x + q * (on_other * one.real + on_one * other.real),
+                        outward * y + q * (on_other * one.imag + on_one * other.imag),
+                    )
+                    pulls += pull
+                    by_u += value * v[j, b]
+                    by_v += value * u[j, b]
+                    sums[j, b, 0] -= pull
+                    sums[j, b, 1] += value * own_v
+                    sums[j, b, 2] += value * own_u
+                sums[i, a, 0] += pulls
+                sums[i, a, 1] += by_u
+                sums[i, a, 2] += by_v
