@@ -5,18 +5,17 @@ import weakref
 from collections import deque
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
-from pathlib import Path
+from functools import cached_property
 
 import numpy as np
 
 from arraysmith.custom.elements import Element, FileElement
 from arraysmith.custom.lookup import FieldTable
-from arraysmith.custom.wired import linked_versions, solve_alone, wire_design
+from arraysmith.custom.wired import solve_alone, wire_design
 from arraysmith.fields.element_patterns import Formula, IdealDipole
 from arraysmith.fields.lobes import survey
+from arraysmith.formats.files import file_version, read_once
 from arraysmith.formats.patterns import PatternFile, read_patterns
-from arraysmith.formats.site_table import file_version
 from arraysmith.model.constants import SPEED_OF_LIGHT, Complexes, Indices, Reals
 from arraysmith.model.errors import InputError, Notice
 from arraysmith.model.pattern import Pattern
@@ -116,7 +115,7 @@ def _recipe(element: Element, frequency: float) -> tuple[Hashable, Callable[[Pro
         share = survey(pattern, portion(progress, 0.9, 1)).radiated_share
         return Radiator(pattern, min(share, 1.0), reach + 1, notices=(*notices, *more), rods=rods)
 
-    return (element, design, notices, linked_versions(design)), from_wires
+    return (element, design, notices, frozenset(file_version(file.path) for file in design.solver_files())), from_wires
 
 
 def _refuse_too_large(radius: float) -> None:
@@ -146,7 +145,7 @@ def _from_file(element: FileElement, frequency: float, progress: Progress) -> Ra
         raise InputError("choose a far-field file", key=f"{KEY}.file")
     progress("Reading the element's pattern", 0)
     try:
-        sets = _read(element.file.path, file_version(element.file.path))
+        sets = read_once(read_patterns, element.file.path, progress=portion(progress, 0, 0.5))
     except InputError as error:
         raise InputError(str(error), key=f"{KEY}.file") from None
     if (element.set or 1) > len(sets):
@@ -177,11 +176,6 @@ def _from_file(element: FileElement, frequency: float, progress: Progress) -> Ra
     notices = tuple(Notice(f"Element {element.file.path.name}: {text}", f"{KEY}.file") for text in remarks)
     pattern = replace(pattern, power=pattern.power * share / efficiency)
     return Radiator(pattern, efficiency, pattern.electrical_radius + 1, notices=notices)
-
-
-@lru_cache(maxsize=2)
-def _read(path: Path, version: tuple[int, ...]) -> list[PatternFile]:
-    return read_patterns(path)
 
 
 def _covered(found: PatternFile) -> str:

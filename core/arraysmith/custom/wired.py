@@ -1,19 +1,13 @@
 """Wire antennas as elements: finds the design, and solves it alone."""
 
-import functools
 import tomllib
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
-
-from pydantic import BaseModel
 
 from arraysmith.custom.elements import DeckElement, LinkedElement, WiredElement, WireElement
-from arraysmith.formats.files import read_text
-from arraysmith.formats.site_table import file_version, fixed_in_metres
+from arraysmith.formats.files import read_once, read_text
 from arraysmith.model.errors import InputError, Notice
-from arraysmith.model.links import LinkedFile, relative_to
+from arraysmith.model.links import relative_to
 from arraysmith.model.pattern import Pattern
 from arraysmith.model.progress import Progress, portion
 from arraysmith.model.quantities import format_quantity
@@ -40,7 +34,7 @@ def wire_design(element: WiredElement, frequency: float) -> tuple[WireDesign, tu
     own, used = (format_quantity(value, "Hz", 6) for value in (design.frequency, frequency))
     notice = Notice(f"The element was drawn for {own}. It keeps its size, and is solved at {used}.", key)
     try:
-        fixed = design.edit({"layout": fixed_in_metres(design.layout, design.wavelength)}).at_frequency(frequency)
+        fixed = design.at_frequency(frequency)
     except InputError as error:
         raise _as_element(element, error) from None
     return fixed, (notice,) if abs(design.frequency / frequency - 1) > 0.005 else ()
@@ -76,17 +70,6 @@ def solve_alone(element: WiredElement, design: WireDesign, progress: Progress) -
     return pattern, rods, [Notice(f"Element: {notice.text}", "element") for notice in result.warnings]
 
 
-def linked_versions(design: WireDesign) -> tuple[tuple[int, ...], ...]:
-    def files(value: Any) -> Iterator[LinkedFile]:
-        if isinstance(value, LinkedFile):
-            yield value
-        elif isinstance(value, BaseModel):
-            for _, inner in value:
-                yield from files(inner)
-
-    return tuple(file_version(file.path) for file in files(design))
-
-
 def _as_element(element: WiredElement, error: InputError) -> InputError:
     """The error under the key of the array's design that it concerns."""
     if isinstance(element, WireElement):
@@ -102,7 +85,7 @@ def _linked(element: LinkedElement) -> WireDesign:
         raise InputError("choose a project or a NEC deck", key="element.file")
     path = element.file.path
     try:
-        designs = _wire_designs(path, file_version(path))
+        designs = read_once(_wire_designs, path)
     except InputError as error:
         raise InputError(str(error), key="element.file") from None
     if not designs:
@@ -116,8 +99,7 @@ def _linked(element: LinkedElement) -> WireDesign:
     return matches[0]
 
 
-@functools.lru_cache(maxsize=4)
-def _wire_designs(path: Path, version: tuple[int, ...]) -> list[WireDesign]:
+def _wire_designs(path: Path, progress: Progress) -> list[WireDesign]:
     """Designs of other kinds are passed over, so a project can be linked from one of its own designs."""
     text = read_text(path)
     try:

@@ -8,7 +8,6 @@ from pydantic import ConfigDict
 
 from arraysmith.fields.directions import angles
 from arraysmith.fields.layouts import Layout, Sites
-from arraysmith.formats.files import file_version as file_version
 from arraysmith.formats.files import read_once
 from arraysmith.formats.table_reader import DEGREES, MILLIMETRES, Column, read_table
 from arraysmith.model.constants import Reals

@@ -116,12 +116,6 @@ def summing_kernel(function: FunctionT) -> FunctionT:
     return _compiler(fastmath={"contract", "reassoc"})(function)
 
 
-def must_compile(function: Any) -> bool:
-    """Whether a kernel's next call will take seconds, because it is neither loaded nor in the cache."""
-    folder = function.stats.cache_path
-    return not function.signatures and not (folder and any(Path(folder).glob(f"*.{function.__name__}-*.nbi")))
-
-
 def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 

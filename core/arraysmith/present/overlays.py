@@ -1,9 +1,8 @@
 """Patterns from other tools and pinned results, drawn over the cuts."""
 
-import functools
 from collections.abc import Sequence
-from pathlib import Path
 
+from arraysmith.formats.files import read_once
 from arraysmith.formats.patterns import PatternFile, read_patterns
 from arraysmith.model.design import Design, Overlay
 from arraysmith.model.errors import InputError, Notice
@@ -40,14 +39,9 @@ def overlay_patterns(design: Design, pinned: Sequence[Result] = ()) -> tuple[lis
 
 def _chosen(overlay: Overlay, frequency: float) -> PatternFile:
     path = overlay.file.path
-    sets = _read(path, overlay.file.stamp())
+    sets = read_once(read_patterns, path)
     if overlay.set is None:
         return min(sets, key=lambda each: abs((each.frequency or frequency) - frequency))
     if overlay.set > len(sets):
         raise InputError(f"has {len(sets)} patterns, so there is no set {overlay.set}", place=str(path))
     return sets[overlay.set - 1]
-
-
-@functools.lru_cache(maxsize=8)
-def _read(path: Path, stamp: object) -> list[PatternFile]:
-    return read_patterns(path)

@@ -64,11 +64,14 @@ class Bench:
         if (farm := current_farm()) is None:
             outcomes = enumerate(self._solver(self._design, request, self._report) for request in requests)
         else:
+            self._journal.refuse_changed_files()  # the workers get the files as they are now, and need them no more
             outcomes = farm.map(  # type: ignore[assignment]
                 solve_on_worker, self._design, requests, self._report, lambda reason: Outcome(problem=reason)
             )
         for index, outcome in outcomes:
             number, values, request = missing[index]
+            if farm is None:
+                self._journal.refuse_changed_files()
             self._journal.keep(request, outcome)
             self.points.append(Point(number, values, outcome))
             self._advanced()

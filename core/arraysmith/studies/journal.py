@@ -47,11 +47,13 @@ class Journal:
             return plain
         return self._outcomes.get(_key(request))
 
-    def keep(self, request: Request, outcome: Outcome) -> None:
+    def refuse_changed_files(self) -> None:
         for link in (link for link, stamp in self._stamps.items() if link.stamp() != stamp):
             raise InputError(
                 "was changed during the study, whose points would not match. Run it again", place=str(link)
             )
+
+    def keep(self, request: Request, outcome: Outcome) -> None:
         is_complete = not request.needs_sweep and all(name in outcome.figures for name in request.figures)
         key = _key(Request(request.changes, ()) if is_complete and not outcome.problem else request)
         self._outcomes[key] = outcome
