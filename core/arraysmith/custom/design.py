@@ -1,6 +1,7 @@
 """The design of kind `custom`: any layout of any one element, without coupling."""
 
 import math
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field
@@ -86,3 +87,7 @@ class CustomDesign(ArrayDesign):
             wave = {"theta": 45, "phi": 30, "tilt": 20}  # slanted, so that an element of any polarisation receives it
             return {"signals": [wave], "snapshots": 500, "theta": (0, 90), "phi": (-180, 180)}
         return super().suggestion(key)
+
+    def idle_keys(self) -> Iterator[str]:
+        yield from super().idle_keys()
+        yield from (f"{GROUP}.load", f"{GROUP}.load_reactance")

@@ -1,6 +1,7 @@
 """The settings of direction finding: the receiver, the search, and the scenario or recording."""
 
 import math
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -169,6 +170,12 @@ class DirectionFinding(Model):
                 raise refusal(too_few_snapshots(fewest, ports), "accuracy.values")
         elif self.accuracy is not None and self.snapshots is None:
             raise refusal("is needed for trials, because the exact covariance has no random error", "snapshots")
+
+    def idle_keys(self) -> Iterator[str]:
+        if self.recording is not None and not self.accuracy:
+            yield from ("snr", "snapshots", "seed")
+        elif self.snapshots is None and not self.accuracy:
+            yield "seed"
 
 
 def refusal(reason: str, key: str) -> InputError:

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, ConfigDict, Field, model_validator
@@ -213,3 +214,9 @@ class GeodesicDesign(Design):
         elif self.all_modes and not earlier.all_modes and self.beam == earlier.beam:
             changes = {"beam": None}
         return self.model_copy(update=changes)
+
+    def idle_keys(self) -> Iterator[str]:
+        if not self.attenuator_bits:
+            yield "attenuator_step_db"
+        if isinstance(self.beam, CapBeam):
+            yield "compensation"

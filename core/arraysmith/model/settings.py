@@ -1,6 +1,6 @@
 """The frozen base of every group of settings, the types of its fields, and how a field is declared."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -85,3 +85,7 @@ class Model(BaseModel):
     """A frozen group of settings."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", validate_default=True, defer_build=True)
+
+    def idle_keys(self) -> Iterator[str]:
+        """The keys that have no bearing on it as it stands, so that a report need not list their defaults."""
+        yield from ()

@@ -1,6 +1,7 @@
 """What a design stores of its studies: sweeps, tolerance trials and optimisations."""
 
 import math
+from collections.abc import Iterator
 from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, model_validator
@@ -111,6 +112,10 @@ class Optimisation(Model):
     )
     solves: Count = setting("Most solves", "It stops sooner once it has converged.", 200, step=50, ge=5, le=MOST_POINTS)
     seed: Count = _seed()
+
+    def idle_keys(self) -> Iterator[str]:
+        if self.search == "local":
+            yield "seed"
 
 
 Study = SweepStudy | ToleranceStudy | Optimisation

@@ -1,5 +1,6 @@
 """The design of kind `planar`: a rectangular lattice of dipoles, its faults, and the studies to make of it."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
@@ -242,3 +243,6 @@ class PlanarDesign(Design):
         elif (ix, iy) not in self.faults.short:
             opens.append((ix, iy))
         return {"faults.open": opens, "faults.short": shorts, "faults.file": None}
+
+    def idle_keys(self) -> Iterator[str]:
+        yield from ("faults", "faults.open", "faults.short", "errors")  # their defaults are none at all

@@ -10,10 +10,10 @@ from arraysmith.model.design import Design
 from arraysmith.model.links import LinkedFile
 from arraysmith.model.quantities import Length
 from arraysmith.model.schema import Setting, choice_title, in_sentence, settings_of, variant_title
+from arraysmith.model.settings import Model
 from arraysmith.model.studies import Goal
 from arraysmith.model.verdicts import Limit
 from arraysmith.present import wording
-from arraysmith.present.relevance import idle_keys
 from arraysmith.studies.variables import matching, variables
 
 _DIGITS = 7
@@ -41,7 +41,7 @@ def inputs_of(design: BaseModel, studied: Design | None = None) -> Inputs:
 def _collect(
     model: BaseModel, depth: int, inputs: Inputs, studied: Design | None, idle: set[str]
 ) -> Iterator[tuple[int, str, str]]:
-    idle = idle | idle_keys(model)
+    idle = idle.union(model.idle_keys() if isinstance(model, Model) else ())
     for setting in settings_of(type(model)):
         value = getattr(model, setting.name)
         if setting.name in idle and value == _default(setting):

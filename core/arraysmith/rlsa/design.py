@@ -1,5 +1,6 @@
 """The design of kind `rlsa`: a guide, its feed, and slots that are generated, tabled or designed."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field
@@ -48,6 +49,10 @@ class Spiral(_Pairs):
         "Pairs", "How many pairs, in place of the turns.", None, blank="by the turns", ge=1, le=MOST_SLOTS // 2
     )
 
+    def idle_keys(self) -> Iterator[str]:
+        if self.pairs:
+            yield "turns"
+
 
 class Concentric(_Pairs):
     type: Literal["concentric"] = "concentric"
@@ -60,6 +65,10 @@ class Concentric(_Pairs):
         ge=1,
         le=MOST_SLOTS // 2,
     )
+
+    def idle_keys(self) -> Iterator[str]:
+        if self.pairs:
+            yield "pair_spacing"
 
 
 class SlotRow(Model):

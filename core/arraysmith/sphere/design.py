@@ -1,6 +1,7 @@
 """The design of kind `spherical`: currents on a sphere that radiate chosen TE and TM modes."""
 
 import math
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -191,3 +192,11 @@ class SphericalDesign(Design):
         if len(self.targets) < self.shown == earlier.shown:
             changes["shown"] = len(self.targets)
         return self.model_copy(update=changes)
+
+    def idle_keys(self) -> Iterator[str]:
+        if isinstance(self.layout, Continuous):
+            yield "method"
+        if self.method != "least-squares":
+            yield "regularization"
+        if len(self.targets) == 1:
+            yield "shown"

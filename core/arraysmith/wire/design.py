@@ -1,5 +1,6 @@
 """The design of kind `wire`: a generated array, a chassis, tables of wires, a NEC deck, or any mix of them."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -150,6 +151,17 @@ class WireDesign(ArrayDesign):
         before: dict[str, Any] = earlier.deck.read().settings if earlier.deck else {}
         changed = {key: value for key, value in now.items() if key not in before or value != before[key]}
         return self.model_copy(update={k: v for k, v in changed.items() if getattr(self, k) == getattr(earlier, k)})
+
+    def idle_keys(self) -> Iterator[str]:
+        yield from super().idle_keys()
+        if isinstance(self.layout, Single):
+            yield from ("taper", "phase_bits", "attenuator_bits")
+        if not self.element:
+            yield "layout"
+        if self.deck or self.wire_loads:
+            yield "conductivity"  # "perfect" would belie the metal that they give
+        if not (self.element or self.chassis):
+            yield from ("drive", "source_resistance")
 
 
 def designs_of_deck(text: str, name: str) -> list[WireDesign]:

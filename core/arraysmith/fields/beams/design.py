@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
@@ -193,3 +194,11 @@ class ArrayDesign(Design):
     def needs_response(self) -> bool:
         """Whether the weights depend on the elements' fields."""
         return bool(self.nulls or self.synthesis)
+
+    def idle_keys(self) -> Iterator[str]:
+        if not self.attenuator_bits:
+            yield "attenuator_step_db"
+        if not (self.steer or self.beams):
+            yield "steer_by"
+        if self.synthesis:
+            yield "taper"
