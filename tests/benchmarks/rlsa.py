@@ -29,6 +29,7 @@ def solving(*layouts, with_views=False, **keys):
 
 ANALYSED, SLIDER = "Slots, 0.6 m analysed", "Slots, 34 pairs with plots and views"
 DESIGNED = {0.6: "Slots, 0.6 m designed", 0.3: "Slots, 0.3 m designed"}
+REFINED = "Slots, 0.6 m designed, refined, 20 steps"
 JOBS = {
     ANALYSED: solving(SPIRAL),
     "  with its plots and views": solving(SPIRAL, with_views=True),
@@ -41,6 +42,7 @@ JOBS = {
         probe_radius="12 cm",
     ),
     **{name: solving({"type": "designed", "diameter": diameter}) for diameter, name in DESIGNED.items()},
+    REFINED: solving({"type": "designed", "diameter": 0.6, "steps": 20}, basis="refined"),
 }
 
 
@@ -53,10 +55,11 @@ def verdicts(results):
         (in_lu(ANALYSED) <= 2, f"{analysed['slots']:,} slots are analysed in {in_lu(ANALYSED):.2f} LU; the limit is 2"),
         (analysed["megabytes"] <= 1000, f"that takes {analysed['megabytes']:.0f} MB; the limit is 1,000 MB"),
         (in_lu(DESIGNED[0.6]) <= 80, f"0.6 m is designed in {in_lu(DESIGNED[0.6]):.1f} LU; the limit is 80"),
+        (in_lu(REFINED) <= 80, f"with the refined basis in {in_lu(REFINED):.1f} LU; the limit is 80"),
         (slider <= LIVE_SECONDS, f"34 pairs follow a slider in {slider:.2f} s; the limit is {LIVE_SECONDS} s"),
     ]
-    for diameter, target in ((0.6, 0.8), (0.3, 0.7)):
-        efficiency, ratio = (results[DESIGNED[diameter]][name] for name in ("aperture_efficiency", "axial_ratio_db"))
-        text = f"{diameter} m reaches {efficiency:.1%} at an axial ratio of {ratio:.2f} dB"
+    for job, target in ((DESIGNED[0.6], 0.8), (REFINED, 0.8), (DESIGNED[0.3], 0.7)):
+        efficiency, ratio = (results[job][name] for name in ("aperture_efficiency", "axial_ratio_db"))
+        text = f"{job}: reaches {efficiency:.1%} at an axial ratio of {ratio:.2f} dB"
         found.append((efficiency >= target and ratio < 1, f"{text}; the targets are {target:.0%} and 1 dB"))
     return found
