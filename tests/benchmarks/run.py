@@ -35,7 +35,8 @@ def measure(subject, name):
         seconds.append(facts.pop("seconds", time.perf_counter() - start))
         if sum(seconds) > PATIENCE_SECONDS:
             break
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    peaks = (resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    peak = max(peaks) * (1 if sys.platform == "darwin" else 1024)
     print(json.dumps({"seconds": min(seconds), "megabytes": peak / 1e6, **facts}))
 
 

@@ -15,7 +15,7 @@ from arraysmith.planar.design import PlanarDesign
 
 _VALUES_A_BATCH = 2_000_000
 _TRANSFORM_FROM = 500  # directions
-_MOST_NESTED = 6000  # values in a table, beyond which a transform or matrix products are quicker
+_MOST_NESTED = 2000  # values in a table, beyond which a transform or matrix products are quicker
 _DIRECTIONS_A_BLOCK = 64
 
 

@@ -26,6 +26,7 @@ KIND = Kind(
         "is worked out from the power at the ports. A ground is perfect and infinite."
     ),
     labels={
+        "residual": "Solver residual",
         "ix": "ix",
         "iy": "iy",
         "fault_ratio": "Fault ratio",
