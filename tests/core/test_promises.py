@@ -3,7 +3,6 @@
 import functools
 import inspect
 import tomllib
-from pathlib import Path
 
 import pytest
 
@@ -12,9 +11,10 @@ from arraysmith.cli import build_parser
 from arraysmith.model.links import relative_to
 from arraysmith.project.kinds import KINDS, kind_of
 from arraysmith.project.writing import FORMAT, fresh_text
+from support import surface
 from support.studies import RESONANCE, dipole
 
-SAVED = sorted((Path(__file__).parents[1] / "saved").glob("format-*/*.toml"))
+SAVED = surface.PROJECTS
 FUNCTIONS = {
     "cluster": "address",
     "design": "keys",
@@ -66,7 +66,7 @@ COMMANDS = [
     ],
     ["pattern", "f", "--json"],
     ["examples", "--copy", "a"],
-    ["self-test"],
+    ["self-test", "--keep", "a", "--no-opengl"],
 ]
 
 
@@ -97,6 +97,15 @@ def test_the_documented_attributes():
 @pytest.mark.parametrize("arguments", COMMANDS, ids=lambda arguments: "".join(arguments[:1]))
 def test_the_commands_take_their_flags(arguments):
     assert callable(build_parser().parse_args(arguments).execute)
+
+
+def test_every_key_keeps_its_default_and_its_choices():
+    assert not surface.promised(surface.SAVED / "keys.txt") - surface.keys()
+
+
+@pytest.mark.parametrize("path", SAVED, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_a_saved_project_still_gives_every_metric_and_column(path):
+    assert not surface.promised(path.with_suffix(".names.txt")) - surface.result_names(path)
 
 
 def test_each_kind_has_a_saved_project_of_the_present_format():
