@@ -104,8 +104,9 @@ def test_trials_depend_on_the_seed_and_their_number_alone(method, monkeypatch):
     monkeypatch.setattr(departures, "_STAMPS_A_TASK", 30)
     design = planar((16, 14), method=method, small_array=9, trials={"count": 3}, **IMPAIRED)
     tables = []
-    for threads in (1, 5):
+    for threads, seconds_between_reports in ((1, 60), (5, 0)):
         monkeypatch.setattr(compiled, "core_count", lambda threads=threads: threads)
+        monkeypatch.setattr(compiled, "_REPORT_SECONDS", seconds_between_reports)
         tables.append(arraysmith.solve(design).to_dict()["tables"]["trials"])
     assert tables[0] == tables[1]
     assert len(set(tables[0]["main_lobe_db"])) == 3

@@ -121,7 +121,10 @@ def core_count() -> int:
 
 
 def in_parallel(work: Callable[[ItemT], None], items: Sequence[ItemT], done: Callable[[float], None]) -> None:
-    """Run `work` on every item. `done` gets the fraction finished, and may raise to abandon the rest."""
+    """Run `work` on every item.
+
+    `done` gets the fraction finished, after each item and while one lasts, and may raise to abandon the rest.
+    """
     if len(items) == 1:
         work(items[0])
         done(1.0)

@@ -1,6 +1,7 @@
 """What one draw of faults and errors adds to an extended array's currents, summed in the ways that results need."""
 
 import math
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -187,15 +188,16 @@ class Departures:
 
     def _total(self, work: Callable[[int, int], Complexes], tick: Tick) -> Complexes:
         tasks, parts = self._tasks(), {}
-        order, total = iter(tasks), np.zeros((), complex)
+        unadded, total = deque(tasks), np.zeros((), complex)
 
         def keep(rows: tuple[int, int]) -> None:
             parts[rows] = work(*rows)
 
-        def add_next(done: float) -> None:  # called once for each task, in their order
+        def add_finished(done: float) -> None:
             nonlocal total
-            total = total + parts.pop(next(order))
+            while unadded and unadded[0] in parts:  # in the tasks' order, so that rounding is always the same
+                total = total + parts.pop(unadded.popleft())
             tick(done)
 
-        in_parallel(keep, tasks, add_next)
+        in_parallel(keep, tasks, add_finished)
         return total
