@@ -36,6 +36,7 @@ def read(folder, text, encoding="utf-8"):
         "# y x tilt\n-20,1.5,90\n300,0.25,-45",
         "y mm  x cm  angle deg\n-20 .15 90\n300 .025 -45",
         "x,y,angle\ncm,[mm],°\n# 9,9,9\n.15,-20,90\n.025,300,-45",
+        "x_cm,y (mm),angle_deg\ncm,-,°\n.15,-20,90\n.025,300,-45",
     ],
 )
 def test_every_spelling_gives_the_clean_table(tmp_path, text, encoding):
@@ -54,6 +55,7 @@ def test_every_spelling_gives_the_clean_table(tmp_path, text, encoding):
         (CLEAN + "1,2,3,4\n", "line 4: has 4 values"),
         (CLEAN.replace("y_mm", "why"), "no column y"),
         (CLEAN.replace("y_mm", "y_furlong"), "unit in the heading 'y_furlong'"),
+        (CLEAN.replace("deg\n", "deg\nmm,mm,rad\n"), "'angle_deg rad' names two different units"),
         (CLEAN.replace("angle_deg", "x"), "more than one column for x"),
         ("x;y\n1,200;3,400\n", "line 2: the comma in 1,200"),
         ('"x" "y"\n"1" 0.5 0.2\n"2" 0.7 0.1\n', "3 columns, which do not match the headings"),

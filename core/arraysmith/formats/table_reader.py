@@ -140,6 +140,10 @@ class NumberTable:
         known = (column.name, *column.aliases)
         if "_".join(words) in known:
             return column.usual_size
+        if "_".join(words[:-2]) in known and {*words[-2:]} <= column.units.keys():  # with a row of units below
+            below = words.pop()
+            if column.units[below] != column.units[words[-1]]:
+                raise InputError(f"the heading '{heading}' names two different units", place=str(self.path))
         if "_".join(words[:-1]) not in known:
             return None
         if words[-1] not in column.units:
