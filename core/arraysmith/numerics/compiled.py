@@ -8,7 +8,8 @@ import functools
 import os
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -23,6 +24,7 @@ from arraysmith.version import source_digest
 
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 ItemT = TypeVar("ItemT")
+ResultT = TypeVar("ResultT")
 
 _USES_KERNELS = b"numerics.compiled import"
 _FROZEN = getattr(sys, "frozen", False)
@@ -125,17 +127,27 @@ def in_parallel(work: Callable[[ItemT], None], items: Sequence[ItemT], done: Cal
 
     `done` gets the fraction finished, after each item and while one lasts, and may raise to abandon the rest.
     """
+    for _ in results_in_order(work, items, done):
+        pass
+
+
+def results_in_order(
+    work: Callable[[ItemT], ResultT], items: Sequence[ItemT], done: Callable[[float], None]
+) -> Iterator[ResultT]:
+    """As `in_parallel`, and yields the results in the items' order, so that a sum of them always rounds alike."""
     if len(items) == 1:
-        work(items[0])
+        yield work(items[0])
         done(1.0)
         return
     threading.stack_size(_STACK_BYTES)
     pool = ThreadPoolExecutor(core_count(), thread_name_prefix="arraysmith-kernel")
     try:
-        for count, task in enumerate([pool.submit(work, item) for item in items]):
+        tasks = deque(pool.submit(work, item) for item in items)
+        for count in range(len(items)):
+            task = tasks.popleft()  # or every result would be held to the end
             while not wait([task], _REPORT_SECONDS).done:
                 announce_compiling() if _compilations.depth else done(count / len(items))
-            task.result()
+            yield task.result()
             done((count + 1) / len(items))
     finally:
         pool.shutdown(cancel_futures=True)

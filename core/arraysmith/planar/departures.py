@@ -1,14 +1,13 @@
 """What one draw of faults and errors adds to an extended array's currents, summed in the ways that results need."""
 
 import math
-from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from arraysmith.model.constants import Complexes, Indices, Reals
-from arraysmith.numerics.compiled import in_parallel
+from arraysmith.numerics.compiled import in_parallel, results_in_order
 from arraysmith.numerics.lattice import Tick
 from arraysmith.planar import stamps
 from arraysmith.planar.aperture import Aperture, Line
@@ -187,17 +186,4 @@ class Departures:
         return [(first, min(first + height, nx)) for first in range(0, nx, height)]
 
     def _total(self, work: Callable[[int, int], Complexes], tick: Tick) -> Complexes:
-        tasks, parts = self._tasks(), {}
-        unadded, total = deque(tasks), np.zeros((), complex)
-
-        def keep(rows: tuple[int, int]) -> None:
-            parts[rows] = work(*rows)
-
-        def add_finished(done: float) -> None:
-            nonlocal total
-            while unadded and unadded[0] in parts:  # in the tasks' order, so that rounding is always the same
-                total = total + parts.pop(unadded.popleft())
-            tick(done)
-
-        in_parallel(keep, tasks, add_finished)
-        return total
+        return sum(results_in_order(lambda rows: work(*rows), self._tasks(), tick), np.zeros((), complex))
